@@ -1,0 +1,10 @@
+"""nbval compares text. Pictures are checked through their numbers and in the browser."""
+
+
+def pytest_collectstart(collector):
+    if hasattr(collector, "skip_compare"):
+        collector.skip_compare += (
+            "text/html",
+            "image/svg+xml",
+            "application/vnd.plotly.v1+json",
+        )

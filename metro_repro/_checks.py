@@ -1,0 +1,85 @@
+"""Turn arguments into arrays, or raise a ValueError that names the argument and the value."""
+
+import reprlib
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+Floats = NDArray[np.float64]
+Ints = NDArray[np.int64]
+Bools = NDArray[np.bool_]
+
+
+def frozen(array: NDArray[Any]) -> NDArray[Any]:
+    """Make `array` read-only, and return it."""
+    array.flags.writeable = False
+    return array
+
+
+def require(name: str, values: NDArray[Any], good: ArrayLike, allowed: str) -> None:
+    """Raise for the first entry of `values` that is not `good`."""
+    if not np.all(good):
+        where = tuple(np.argwhere(np.logical_not(good))[0])
+        index = f"[{', '.join(map(str, where))}]" if where else ""
+        raise ValueError(f"{name}{index} is {values[where]:.12g}; it must be {allowed}")
+
+
+def numbers(name: str, value: ArrayLike) -> Floats:
+    """A new array of real numbers, which may be infinite or NaN."""
+    try:
+        array = np.asarray(value)
+        if array.dtype.kind in "biuf" or (array.dtype.kind == "O" and value is not None):
+            return array.astype(float)
+    except (TypeError, ValueError, OverflowError):
+        pass
+    raise ValueError(f"{name} is {reprlib.repr(value)}; it must be a number or an array of numbers")
+
+
+def finite(name: str, value: ArrayLike) -> Floats:
+    """A new array of finite numbers."""
+    array = numbers(name, value)
+    require(name, array, np.isfinite(array), "a finite number")
+    return array
+
+
+def non_negative(name: str, value: ArrayLike) -> Floats:
+    """A new array of finite numbers, 0 or more."""
+    array = numbers(name, value)
+    require(name, array, np.isfinite(array) & (array >= 0), "a finite number, 0 or more")
+    return array
+
+
+def positive(name: str, value: ArrayLike) -> Floats:
+    """A new array of finite numbers above 0."""
+    array = numbers(name, value)
+    require(name, array, np.isfinite(array) & (array > 0), "a finite number above 0")
+    return array
+
+
+def whole(name: str, value: ArrayLike, low: int, high: int | None = None) -> Ints:
+    """A new array of whole numbers from `low` to `high`."""
+    array = numbers(name, value)
+    top = 2**53 if high is None else high
+    allowed = f"a whole number, {low} or more"
+    if high is not None:
+        allowed = f"a whole number from {low} to {high}"
+    require(name, array, (array >= low) & (array <= top) & (array == np.floor(array)), allowed)
+    return array.astype(np.int64)
+
+
+def single(name: str, array: NDArray[Any]) -> Any:
+    """The one Python number in `array`."""
+    if array.ndim:
+        raise ValueError(f"{name} has shape {array.shape}; it must be one number")
+    return array.item()
+
+
+def one_each(name: str, array: NDArray[Any], count: int, thing: str) -> NDArray[Any]:
+    """`count` values, from one value for all or one for each `thing`."""
+    if array.ndim == 0:
+        return np.full(count, array)
+    if array.shape != (count,):
+        got = f"length {len(array)}" if array.ndim == 1 else f"shape {array.shape}"
+        raise ValueError(f"{name} has {got}; give one value, or one per {thing} ({count})")
+    return array

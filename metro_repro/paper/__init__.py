@@ -1,0 +1,1 @@
+"""This paper: its line, its claims and its figures."""

@@ -1,0 +1,1 @@
+"""The metro line and its dynamics. No files, no plots."""
