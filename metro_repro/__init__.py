@@ -1,9 +1,49 @@
 """Max-plus traffic theory for metro lines. Seconds, metres and passengers per second throughout."""
 
+from metro_repro import dynprog, maxplus
+from metro_repro._errors import ConvergenceError, DeadlockError
 from metro_repro.paper.table1 import line14
 from metro_repro.traffic.build import Design, build_line
+from metro_repro.traffic.control import demand_sweep, demand_threshold, stable_law
+from metro_repro.traffic.dynamics import DivergenceError, simulate
+from metro_repro.traffic.headways import Bottleneck, bottleneck, headway
+from metro_repro.traffic.laws import DwellLaw, uncontrolled_law
 from metro_repro.traffic.line import Line
+from metro_repro.traffic.models import control_system, event_graph
+from metro_repro.traffic.phases import PhaseDiagram, phase_diagram
+from metro_repro.traffic.run import Run, TrainPath
+from metro_repro.traffic.serving import serving_headway, serving_law
+from metro_repro.traffic.steady import platform_dwell, steady_state
 
 __version__ = "0.1.0"
 
-__all__ = ["Design", "Line", "build_line", "line14"]
+__all__ = [
+    "Bottleneck",
+    "ConvergenceError",
+    "DeadlockError",
+    "Design",
+    "DivergenceError",
+    "DwellLaw",
+    "Line",
+    "PhaseDiagram",
+    "Run",
+    "TrainPath",
+    "bottleneck",
+    "build_line",
+    "control_system",
+    "demand_sweep",
+    "demand_threshold",
+    "dynprog",
+    "event_graph",
+    "headway",
+    "line14",
+    "maxplus",
+    "phase_diagram",
+    "platform_dwell",
+    "serving_headway",
+    "serving_law",
+    "simulate",
+    "stable_law",
+    "steady_state",
+    "uncontrolled_law",
+]

@@ -10,6 +10,8 @@ Floats = NDArray[np.float64]
 Ints = NDArray[np.int64]
 Bools = NDArray[np.bool_]
 
+MAX_NUMBERS = 250_000_000
+
 
 def frozen(array: NDArray[Any]) -> NDArray[Any]:
     """Make `array` read-only, and return it."""
@@ -75,11 +77,32 @@ def single(name: str, array: NDArray[Any]) -> Any:
     return array.item()
 
 
-def one_each(name: str, array: NDArray[Any], count: int, thing: str) -> NDArray[Any]:
-    """`count` values, from one value for all or one for each `thing`."""
+def one_each(name: str, array: NDArray[Any], size: int, thing: str) -> NDArray[Any]:
+    """`size` values, from one value for all or one for each `thing`."""
     if array.ndim == 0:
-        return np.full(count, array)
-    if array.shape != (count,):
+        return np.full(size, array)
+    if array.shape != (size,):
         got = f"length {len(array)}" if array.ndim == 1 else f"shape {array.shape}"
-        raise ValueError(f"{name} has {got}; give one value, or one per {thing} ({count})")
+        raise ValueError(f"{name} has {got}; give one value, or one per {thing} ({size})")
     return array
+
+
+def count(name: str, value: int, low: int, high: int | None = None) -> int:
+    """One whole number from `low` to `high`."""
+    return int(single(name, whole(name, value, low, high)))
+
+
+def maxplus(name: str, value: ArrayLike) -> Floats:
+    """A new array of max-plus numbers: finite, or −inf for ε."""
+    array = numbers(name, value)
+    require(name, array, array < np.inf, "a finite number, or -inf for ε")
+    return array
+
+
+def fits(what: str, size: int) -> None:
+    """Refuse to allocate `size` numbers past the limit; `what` names the request."""
+    if size > MAX_NUMBERS:
+        raise ValueError(
+            f"{what} would take {size * 8 / 1e9:,.1f} GB of memory; the limit is "
+            f"{MAX_NUMBERS * 8 / 1e9:g} GB ({MAX_NUMBERS:,} numbers)"
+        )

@@ -1,0 +1,30 @@
+"""Monotone homogeneous maps, implicit systems, and the control of Markov chains."""
+
+from metro_repro._errors import ConvergenceError, DeadlockError
+from metro_repro.dynprog.control import ControlSystem, Solution
+from metro_repro.dynprog.implicit import ExplicitMap, augment, explicit_map
+from metro_repro.dynprog.maps import Eigenpair, dependency_graph, eigenpair, iterate
+from metro_repro.dynprog.witnesses import (
+    Witness,
+    expansion_witness,
+    homogeneity_witness,
+    monotonicity_witness,
+)
+
+__all__ = [
+    "ControlSystem",
+    "ConvergenceError",
+    "DeadlockError",
+    "Eigenpair",
+    "ExplicitMap",
+    "Solution",
+    "Witness",
+    "augment",
+    "dependency_graph",
+    "eigenpair",
+    "expansion_witness",
+    "explicit_map",
+    "homogeneity_witness",
+    "iterate",
+    "monotonicity_witness",
+]

@@ -1,0 +1,66 @@
+"""Seeded searches for points where a map lacks a property. Finding none is not a proof."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import numpy as np
+
+from metro_repro import _checks as check
+from metro_repro._checks import Floats
+from metro_repro.dynprog.maps import Map, value
+
+
+@dataclass(frozen=True, eq=False)
+class Witness:
+    """Two points `x` and `y` whose images `fx` and `fy` break a property."""
+
+    x: Floats
+    y: Floats
+    fx: Floats
+    fy: Floats
+
+
+def _search(
+    f: Map,
+    n: int,
+    trials: int,
+    seed: int,
+    move: Callable[[Floats], Floats],
+    excess: Callable[[Floats, Floats], float],
+) -> Witness | None:
+    """Try y = x + move(random vector), until excess(y − x, f(y) − f(x)) is more than rounding."""
+    n, rng = check.count("n", n, 1), np.random.default_rng(seed)
+    size = np.abs(value(f, np.zeros(n))).max()
+    for trial in range(check.count("trials", trials, 1)):
+        scale = (size if trial % 2 and size else 1) * 10 ** rng.uniform(-2, 2)
+        x, step = scale * rng.normal(size=(2, n))
+        if rng.random() < 0.5:  # one coordinate alone, so that no other hides its effect
+            step = np.where(np.arange(n) == rng.integers(n), step, 0)
+        y = x + move(step)
+        fx, fy = value(f, x), value(f, y)
+        if excess(y - x, fy - fx) > 1e-9 * np.abs([x, y, fx, fy]).max():
+            return Witness(x, y, fx, fy)
+    return None
+
+
+def homogeneity_witness(f: Map, n: int, *, trials: int = 1000, seed: int = 0) -> Witness | None:
+    """Points y = x + a of ℝⁿ with f(y) ≠ f(x) + a, or None if the search finds none.
+
+    >>> homogeneity_witness(lambda x: 2 * x, 1) is None
+    False
+    """
+    return _search(
+        f, n, trials, seed, lambda step: step.sum(), lambda dx, df: np.abs(df - dx).max()
+    )
+
+
+def monotonicity_witness(f: Map, n: int, *, trials: int = 1000, seed: int = 0) -> Witness | None:
+    """Points x ≤ y of ℝⁿ with f(x) above f(y) somewhere, or None if the search finds none."""
+    return _search(f, n, trials, seed, np.abs, lambda dx, df: -df.min())
+
+
+def expansion_witness(f: Map, n: int, *, trials: int = 1000, seed: int = 0) -> Witness | None:
+    """Points of ℝⁿ that f moves apart in the sup norm, or None if the search finds none."""
+    return _search(
+        f, n, trials, seed, np.positive, lambda dx, df: np.abs(df).max() - np.abs(dx).max()
+    )

@@ -1,0 +1,200 @@
+"""Polynomials and polynomial matrices in the back-shift operator γ."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from metro_repro import _checks as check
+from metro_repro._checks import Floats
+from metro_repro._text import columns
+from metro_repro.maxplus.algebra import EPSILON, otimes
+from metro_repro.maxplus.graph import EventGraph
+
+_SUPERSCRIPT = str.maketrans("0123456789", "⁰¹²³⁴⁵⁶⁷⁸⁹")
+
+
+def _support(coefficients: Floats) -> tuple[int, ...]:
+    return tuple(power for power, term in enumerate(coefficients) if np.isfinite(term).any())
+
+
+def _trimmed(coefficients: Floats) -> Floats:
+    return check.frozen(coefficients[: max(_support(coefficients), default=0) + 1])
+
+
+def _sum(a: Floats, b: Floats) -> Floats:
+    if a.shape[1:] != b.shape[1:]:
+        raise ValueError(f"the shapes are {a.shape[1:]} and {b.shape[1:]}; ⊕ needs equal shapes")
+    short, long = sorted((a, b), key=len)
+    return np.concatenate([np.maximum(short, long[: len(short)]), long[len(short) :]])
+
+
+def _product(a: Floats, b: Floats) -> Floats:
+    terms = np.array([[otimes(left, right) for right in b] for left in a])
+    result = np.full((len(a) + len(b) - 1, *terms.shape[2:]), EPSILON)
+    np.maximum.at(result, np.add.outer(range(len(a)), range(len(b))), terms)
+    return result
+
+
+def _value(coefficients: Floats, x: float) -> Floats:
+    x = check.single("x", check.maxplus("x", x))
+    return np.max([term + (i * x if i else 0) for i, term in enumerate(coefficients)], axis=0)
+
+
+def _written(coefficients: Floats, latex: bool) -> str:
+    epsilon, gamma, plus = (r"\varepsilon", r"\gamma", r" \oplus ") if latex else ("ε", "γ", " ⊕ ")
+    terms = []
+    for power in _support(coefficients):
+        number = f"{coefficients[power]:g}"
+        if latex and "e" in number:
+            digits, exponent = number.split("e")
+            number = rf"{digits} \cdot 10^{{{int(exponent)}}}"
+        if coefficients[power] == 0:
+            number = "" if power else "e"
+        elif power and coefficients[power] < 0:
+            number = f"({number})"
+        raised = f"^{{{power}}}" if latex else str(power).translate(_SUPERSCRIPT)
+        terms.append(number + (gamma if power else "") + (raised if power > 1 else ""))
+    return plus.join(terms) or epsilon
+
+
+@dataclass(frozen=True, init=False, eq=False, repr=False)
+class Polynomial:
+    """a₀ ⊕ a₁γ ⊕ a₂γ² ⊕ …, from its `coefficients` [a₀, a₁, …]. Call it to evaluate it.
+
+    >>> p = Polynomial([0, 3])
+    >>> p.otimes(p)
+    e ⊕ 3γ ⊕ 6γ²
+    >>> p(-1)
+    2.0
+    """
+
+    coefficients: Floats
+
+    def __init__(self, coefficients: ArrayLike) -> None:
+        array = check.maxplus("coefficients", coefficients)
+        if array.ndim != 1 or not array.size:
+            raise ValueError(f"coefficients has shape {array.shape}; it must be [a0, a1, ...]")
+        object.__setattr__(self, "coefficients", _trimmed(array))
+
+    @property
+    def support(self) -> tuple[int, ...]:
+        """The powers of γ whose coefficient is not ε."""
+        return _support(self.coefficients)
+
+    @property
+    def degree(self) -> float:
+        """The highest of them; ε for the polynomial ε."""
+        return max(self.support, default=EPSILON)
+
+    def oplus(self, other: "Polynomial") -> "Polynomial":
+        """This polynomial ⊕ `other`."""
+        return Polynomial(_sum(self.coefficients, other.coefficients))
+
+    def otimes(self, other: "Polynomial") -> "Polynomial":
+        """This polynomial ⊗ `other`."""
+        return Polynomial(_product(self.coefficients, other.coefficients))
+
+    def __call__(self, x: float) -> float:
+        return float(_value(self.coefficients, x))
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, Polynomial) and np.array_equal(
+            self.coefficients, other.coefficients
+        )
+
+    def __repr__(self) -> str:
+        return _written(self.coefficients, latex=False)
+
+    def _repr_latex_(self) -> str:
+        return f"$${_written(self.coefficients, latex=True)}$$"
+
+
+@dataclass(frozen=True, init=False, eq=False, repr=False)
+class PolynomialMatrix:
+    """A(γ) = A₀ ⊕ A₁γ ⊕ …, from its `coefficients` [A₀, A₁, …].
+
+    ``A[i, j]`` is a `Polynomial`, and ``A(x)`` a plain matrix: the paper's A(μ⁻¹) is ``A(-mu)``.
+
+    >>> A = PolynomialMatrix([[[EPSILON, 4], [EPSILON, 0]], [[2, EPSILON], [5, 1]]])
+    >>> A
+    2γ  4
+    5γ  e ⊕ 1γ
+    """
+
+    coefficients: Floats
+
+    def __init__(self, coefficients: ArrayLike) -> None:
+        array = check.maxplus("coefficients", coefficients)
+        if array.ndim != 3 or not array.size:
+            raise ValueError(f"coefficients has shape {array.shape}; it must be [A0, A1, ...]")
+        object.__setattr__(self, "coefficients", _trimmed(array))
+
+    @classmethod
+    def from_graph(cls, graph: EventGraph) -> "PolynomialMatrix":
+        """The matrix of an event graph; see `EventGraph.to_matrices`."""
+        return cls(graph.to_matrices())
+
+    def to_graph(self) -> EventGraph:
+        """The event graph of a square matrix."""
+        return EventGraph.from_matrices(self.coefficients)
+
+    @property
+    def shape(self) -> tuple[int, ...]:
+        """Rows and columns."""
+        return self.coefficients.shape[1:]
+
+    @property
+    def support(self) -> tuple[int, ...]:
+        """The powers of γ whose matrix is not all ε."""
+        return _support(self.coefficients)
+
+    @property
+    def degree(self) -> float:
+        """The highest of them; ε if there is none."""
+        return max(self.support, default=EPSILON)
+
+    def is_irreducible(self) -> bool:
+        """Whether the matrix's graph is strongly connected."""
+        return self.to_graph().is_strongly_connected()
+
+    def oplus(self, other: "PolynomialMatrix") -> "PolynomialMatrix":
+        """This matrix ⊕ `other`."""
+        return PolynomialMatrix(_sum(self.coefficients, other.coefficients))
+
+    def otimes(self, other: "PolynomialMatrix") -> "PolynomialMatrix":
+        """This matrix ⊗ `other`."""
+        return PolynomialMatrix(_product(self.coefficients, other.coefficients))
+
+    def __call__(self, x: float) -> Floats:
+        return _value(self.coefficients, x)
+
+    def __getitem__(self, index: tuple[int, int]) -> Polynomial:
+        return Polynomial(self.coefficients[:, index[0], index[1]])
+
+    def __eq__(self, other: object) -> bool:
+        if not isinstance(other, PolynomialMatrix):
+            return False
+        return np.array_equal(self.coefficients, other.coefficients)
+
+    def _cells(self, latex: bool) -> list[list[str]]:
+        rows = np.moveaxis(self.coefficients, 0, -1)
+        return [[_written(entry, latex) for entry in row] for row in rows]
+
+    def __repr__(self) -> str:
+        return columns(self._cells(latex=False))
+
+    def _repr_latex_(self) -> str:
+        body = r" \\ ".join(" & ".join(row) for row in self._cells(latex=True))
+        return rf"$$\begin{{pmatrix}} {body} \end{{pmatrix}}$$"
+
+
+def show(A: ArrayLike) -> PolynomialMatrix:
+    """A plain matrix or vector, wrapped so that it shows with ε and e: as LaTeX in a notebook.
+
+    >>> show([[0, EPSILON], [2.5, -1]])
+    e    ε
+    2.5  -1
+    """
+    array = check.maxplus("A", A)
+    return PolynomialMatrix([array if array.ndim > 1 else array.reshape(-1, 1)])

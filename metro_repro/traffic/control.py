@@ -1,0 +1,109 @@
+"""The paper's stable control (Section V.B)."""
+
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from metro_repro import _checks as check
+from metro_repro._checks import Floats, Ints
+from metro_repro.traffic.fleet import fleets, moving_fleet
+from metro_repro.traffic.headways import law_headway, maxplus_headway, number_or_array
+from metro_repro.traffic.laws import UPLOAD_RATE, DwellLaw, loads
+from metro_repro.traffic.line import Line
+from metro_repro.traffic.steady import platform_dwell
+
+_BLOCK = 30_000  # numbers swept at a time, so that they stay in the processor's cache
+
+
+def _dwell_share(line: Line, m: Ints, reference_dwell: str) -> Floats:
+    """w* / h̃, which is λ̃ / α, for fleets that can move."""
+    h = maxplus_headway(line, m)
+    if not np.all(h):
+        raise ValueError("the line's times are all 0, so its control is not defined")
+    if reference_dwell == "all-nodes":
+        dwell = np.maximum(m * h / line.n_segments - line.run_time.mean(), line.min_dwell.mean())
+    elif reference_dwell == "platforms":
+        dwell = np.reshape([platform_dwell(line, int(fleet)) for fleet in m.flat], m.shape)
+    else:
+        raise ValueError(
+            f'reference_dwell is {reference_dwell!r}; it must be "all-nodes" or "platforms"'
+        )
+    return dwell / h
+
+
+def _gain(share: Floats, load: Floats) -> Floats:
+    """δ = λ̃ / max(λ, λ̃), and 1 where both are 0."""
+    with np.errstate(divide="ignore", invalid="ignore", over="ignore"):
+        return np.fmin(share / load, 1)
+
+
+def stable_law(
+    line: Line,
+    trains: int,
+    demand: ArrayLike,
+    upload_rate: ArrayLike = UPLOAD_RATE,
+    reference_dwell: str = "all-nodes",
+) -> DwellLaw:
+    """The law of Theorem V.3: offset h̃, and gain λ̃ / max(λ, λ̃) with λ̃ = α w* / h̃.
+
+    `demand` and `upload_rate` are as for `uncontrolled_law`. The paper gives no formula for w*:
+    `reference_dwell` reads it as Theorem III.2's mean over ``"all-nodes"``, or as the mean over
+    ``"platforms"`` (see `platform_dwell`).
+
+    >>> law = stable_law(Line([30, 40, 30], [15, 0, 15], 10), trains=1, demand=[0, 6])
+    >>> law.offset, law.gain.round(3)
+    (array(130.), array([1.   , 0.385]))
+    """
+    m = np.array(moving_fleet(line, trains))
+    gain = _gain(_dwell_share(line, m, reference_dwell), loads(line, demand, upload_rate))
+    return DwellLaw(maxplus_headway(line, m), gain)
+
+
+def demand_threshold(
+    line: Line,
+    trains: ArrayLike,
+    demand: ArrayLike = 1.0,
+    upload_rate: ArrayLike = UPLOAD_RATE,
+    reference_dwell: str = "all-nodes",
+) -> Any:
+    """The largest factor on `demand` at which `stable_law` keeps the max-plus headway.
+
+    With the default demand this is the paper's λ̃. It is inf with no demand at all. `trains` may
+    be an array of fleets from 1 to n − 1.
+    """
+    m = check.whole("trains", trains, 1, line.n_segments - 1)
+    share, load = _dwell_share(line, m, reference_dwell), loads(line, demand, upload_rate)
+    return number_or_array(share / load.max() if load.any() else np.full(m.shape, np.inf))
+
+
+def demand_sweep(
+    line: Line,
+    trains: ArrayLike,
+    factors: ArrayLike,
+    demand: ArrayLike = 1.0,
+    upload_rate: ArrayLike = UPLOAD_RATE,
+    reference_dwell: str = "all-nodes",
+) -> Floats:
+    """Exact headways under `stable_law`, for each of `factors` × `demand` and each fleet.
+
+    The result has shape (len(factors), len(trains)), with inf for 0 or n trains.
+
+    >>> demand_sweep(Line([30, 40, 30], [15, 0, 15], 10), trains=[1, 2], factors=[0, 9]).round(1)
+    array([[130. ,  65. ],
+           [266.1,  89.4]])
+    """
+    m, c = np.atleast_1d(fleets(line, trains), check.non_negative("factors", factors))
+    if m.ndim > 1 or c.ndim > 1:
+        raise ValueError(f"trains and factors have shapes {m.shape} and {c.shape}; give two lists")
+    check.fits(f"{len(c):,} factors for {len(m):,} fleets", c.size * m.size)
+    load = loads(line, demand, upload_rate)
+    moves = (m > 0) & (m < line.n_segments)
+    result, m = np.full((len(c), len(m)), np.inf), m[moves]
+    offset = maxplus_headway(line, m)[:, None]
+    share = _dwell_share(line, m, reference_dwell)[:, None]
+    rows = max(1, _BLOCK // max(1, m.size * load.size))
+    for block in (slice(row, row + rows) for row in range(0, len(c), rows)):
+        gain = _gain(share, c[block, None, None] * load)
+        result[block, moves] = law_headway(line, m, offset, gain)
+    return result

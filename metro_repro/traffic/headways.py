@@ -1,0 +1,162 @@
+"""The long-run headway in closed form: Theorem III.1, and its extension to dwell laws.
+
+In a steady regime of headway h, a platform whose law has a gain δ below 1 needs a dwell of
+``base − slope × h``, with base = offset / (1 − δ) and slope = δ / (1 − δ). The headway is the
+least h for which every cycle of the line has time for those dwells.
+"""
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from metro_repro import _checks as check
+from metro_repro._checks import Bools, Floats
+from metro_repro.traffic.fleet import fleets, moving_fleet
+from metro_repro.traffic.laws import DwellLaw, per_platform
+from metro_repro.traffic.line import Line
+
+
+def maxplus_terms(line: Line, m: Any) -> tuple[Floats, float, Floats]:
+    """Theorem III.1's three terms: round trip, slowest segment, congestion."""
+
+    def shared(total: float, among: Any) -> Floats:
+        return np.where(among > 0, total / np.where(among > 0, among, 1), np.inf)
+
+    slowest = float((line.min_travel + line.min_safety).max())
+    gaps = line.n_segments - m
+    return shared(line.min_travel.sum(), m), slowest, shared(line.min_safety.sum(), gaps)
+
+
+def maxplus_headway(line: Line, m: Any) -> Floats:
+    """The paper's h̃."""
+    round_trip, slowest, congestion = maxplus_terms(line, m)
+    return np.maximum(np.maximum(round_trip, slowest), congestion)
+
+
+def clearing_time(line: Line) -> Floats:
+    """The least separation at each platform: its segment's run time plus safety time."""
+    return (line.run_time + line.min_safety)[line.is_platform]
+
+
+def dwell_needed(offset: Floats, gain: Floats) -> tuple[Floats, Floats]:
+    """The base and slope of a law. A gain of 1 bounds the headway alone, so both are 0."""
+    with np.errstate(divide="ignore"):
+        scale = np.where(gain < 1, 1 / (1 - gain), 0)
+    return offset * scale, gain * scale
+
+
+def fit_round_trip(line: Line, m: Any, base: Floats, slope: Floats, least: Floats) -> Floats:
+    """The least h ≥ `least` at which a round trip with those dwells takes at most m × h.
+
+    inf where there is none. Platforms are the last axis of `base` and `slope`. This is Newton's
+    method on a convex, piecewise linear function: solve with the platforms that bind at h, and
+    repeat. It ends exactly, after at most one step per platform.
+    """
+    extra, total = base - line.min_dwell[line.is_platform], line.min_travel.sum()
+    h = np.array(least, dtype=float)
+    while True:
+        # Look just above h, or a very steep platform that binds by rounding would stall the step.
+        binds = extra > slope * np.where(np.isfinite(h), h * (1 + 1e-14), 0)[..., None]
+        time = total + np.einsum("...j,...j", extra, binds)
+        spare = m + np.einsum("...j,...j", slope, binds)
+        with np.errstate(divide="ignore", invalid="ignore"):
+            fitted = np.where(spare > 0, time / spare, np.where(time > spare * h, np.inf, h))
+        if not np.any(fitted > h):
+            return h
+        h = np.maximum(h, fitted)
+
+
+def platform_terms(line: Line, offset: Floats, gain: Floats) -> Floats:
+    """The headway that each platform's law needs, whatever the fleet."""
+    return offset + (1 - gain) * clearing_time(line)
+
+
+def law_headway(line: Line, m: Any, offset: Floats, gain: Floats) -> Floats:
+    """The least headway of a steady regime, for gains up to 1; inf if there is none."""
+    local = platform_terms(line, offset, gain).max(axis=-1, initial=0)
+    least = np.maximum(maxplus_headway(line, m), local)
+    return fit_round_trip(line, m, *dwell_needed(offset, gain), least)
+
+
+def _stable(line: Line, law: DwellLaw | None) -> tuple[Floats, Floats]:
+    offset, gain = per_platform(line, law)
+    allowed = (
+        "from 0 to 1: otherwise the dynamics are not monotone, and the headway may depend on the "
+        "start or not exist. Use simulate"
+    )
+    check.require("gain", gain, (gain >= 0) & (gain <= 1), allowed)
+    return offset, gain
+
+
+def number_or_array(array: Floats) -> Any:
+    """A float in place of an array of no dimension."""
+    return array if np.ndim(array) else float(array)
+
+
+def headway(line: Line, trains: ArrayLike, law: DwellLaw | None = None) -> Any:
+    """The exact long-run headway in seconds: a float, or an array if `trains` is one.
+
+    With no law this is Theorem III.1. A law must have gains from 0 to 1. With no train, or one on
+    every segment, nothing moves and the headway is inf.
+
+    >>> line = Line(run_time=[30, 40, 30], min_dwell=[20, 0, 20], min_safety=10)
+    >>> headway(line, [0, 1, 2, 3])
+    array([ inf, 140.,  70.,  inf])
+    >>> headway(line, 2, DwellLaw(offset=60, gain=0.5))
+    85.0
+    """
+    m = fleets(line, trains)
+    if law is None:
+        return number_or_array(maxplus_headway(line, m))
+    return number_or_array(law_headway(line, m, *_stable(line, law)))
+
+
+@dataclass(frozen=True)
+class Bottleneck:
+    """What sets the headway.
+
+    Attributes
+    ----------
+    kind
+        ``"round trip"``, ``"segment"``, ``"congestion"`` or ``"platform"`` (a dwell law at one
+        platform). In a tie, the first of these.
+    nodes
+        For a segment or a platform, all that tie. For the round trip, the platforms at which the
+        law lengthens it.
+    headway
+        Seconds.
+    """
+
+    kind: str
+    nodes: tuple[int, ...]
+    headway: float
+
+
+def bottleneck(line: Line, trains: int, law: DwellLaw | None = None) -> Bottleneck:
+    """Which cycle or platform sets the headway.
+
+    >>> bottleneck(Line([30, 40, 30], [20, 0, 25], min_safety=30), trains=1)
+    Bottleneck(kind='round trip', nodes=(), headway=145.0)
+    """
+    m, (offset, gain) = moving_fleet(line, trains), _stable(line, law)
+    h = float(law_headway(line, m, offset, gain))
+    base, slope = dwell_needed(offset, gain)
+    longer = np.maximum(base - slope * h - line.min_dwell[line.is_platform], 0)
+
+    def reaches(term: Any) -> Bools:
+        return term >= h * (1 - 1e-12)
+
+    slowest = np.flatnonzero(reaches(line.min_travel + line.min_safety))
+    if reaches((line.min_travel.sum() + longer.sum()) / m):
+        kind, nodes = "round trip", line.platforms[longer > 0]
+    elif slowest.size:
+        kind, nodes = "segment", slowest
+    elif reaches(maxplus_terms(line, m)[2]):
+        kind, nodes = "congestion", slowest
+    elif (busiest := line.platforms[reaches(platform_terms(line, offset, gain))]).size:
+        kind, nodes = "platform", busiest
+    else:  # a gain close to 1 makes `longer` too inexact for the first test
+        kind, nodes = "round trip", line.platforms[longer > 0]
+    return Bottleneck(kind, tuple(nodes.tolist()), h)

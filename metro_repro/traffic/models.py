@@ -1,0 +1,63 @@
+"""The line written as an event graph and as a control system."""
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from metro_repro import _checks as check
+from metro_repro.dynprog.control import ControlSystem
+from metro_repro.maxplus.graph import EventGraph
+from metro_repro.traffic.fleet import occupancy
+from metro_repro.traffic.laws import DwellLaw, per_node, per_platform
+from metro_repro.traffic.line import Line
+
+
+def event_graph(
+    line: Line,
+    trains: int | None = None,
+    law: DwellLaw | None = None,
+    *,
+    placement: ArrayLike | None = None,
+) -> EventGraph:
+    """The graph of A(γ) (Figure 2). `trains` and `placement` are as for `simulate`.
+
+    Arc j is the travel over segment j, from node j − 1 to node j. Arc n + j is its safety
+    constraint, which runs the other way. A law, whose gains must all be 1, adds a loop at each
+    platform (Figure 4).
+
+    >>> len(event_graph(Line([30, 40], 20, 10), trains=1).cycles())
+    4
+    """
+    b, node = occupancy(line, trains, placement), np.arange(line.n_segments)
+    behind = np.roll(node, 1)
+    arcs = [(behind, node, line.min_travel, b), (node, behind, line.min_safety, 1 - b)]
+    if law is not None:
+        offset, gain = per_platform(line, law)
+        check.require("gain", gain, gain == 1, "1 for an event graph; see control_system")
+        arcs.append((line.platforms, line.platforms, offset, np.ones_like(line.platforms)))
+    return EventGraph(line.n_segments, *map(np.concatenate, zip(*arcs, strict=True)))
+
+
+def control_system(
+    line: Line,
+    trains: int | None = None,
+    law: DwellLaw | None = None,
+    *,
+    placement: ArrayLike | None = None,
+) -> ControlSystem:
+    """The line as d(k) = max over u of (Mᵘ d(k − 1) + Nᵘ d(k) + cᵘ), for any law.
+
+    Control 0 is the least travel time, 1 the dwell law, and 2 the safety time. Away from platforms,
+    or with no law, control 1 is a dwell of 0, which control 0 always matches or beats.
+    """
+    n, b = line.n_segments, occupancy(line, trains, placement)
+    check.fits(f"the matrices of a line of {n:,} segments", 6 * n * n)
+    offset, gain = per_node(line, law)
+    j = np.arange(n)
+    behind, ahead = np.roll(j, 1), np.roll(j, -1)
+    terms = np.zeros((2, 3, n, n))  # by delay: N, then M
+    terms[b, 0, j, behind] = 1
+    terms[b, 1, j, behind] = 1 - gain
+    terms[1, 1, j, j] = gain
+    terms[1 - b[ahead], 2, j, ahead] = 1
+    c = [line.min_travel, (1 - gain) * line.run_time + offset, line.min_safety[ahead]]
+    return ControlSystem(terms[1], terms[0], c)

@@ -1,0 +1,112 @@
+"""Phase diagrams: the long-run averages for every fleet (Section III.A, Theorem III.2)."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from metro_repro import _checks as check
+from metro_repro._checks import Floats
+from metro_repro.traffic.headways import maxplus_headway, maxplus_terms
+from metro_repro.traffic.line import Line
+
+PHASES = ("free flow", "maximum frequency", "congestion")
+
+
+@dataclass(frozen=True, eq=False)
+class PhaseDiagram:
+    """Long-run averages, one entry per fleet, and the line's constants.
+
+    Attributes
+    ----------
+    line, trains
+        The line, and the fleets m.
+    density, spacing
+        ρ = m / L and σ = L / m.
+    headway, frequency
+        h in seconds, and f = 1 / h in trains per second.
+    dwell, separation
+        w and g in seconds, averaged over all nodes. With no train w is its least value, and on a
+        full line so is g; the other is then inf.
+    phase
+        ``"free flow"``, ``"maximum frequency"`` or ``"congestion"``.
+    free_speed, wave_speed
+        v and w′ in m/s.
+    min_headway, max_frequency
+        The h_min of the slowest segment, and its inverse. They are reached by every fleet
+        between the phase bounds; on a short line there may be no whole fleet there.
+    phase_bounds
+        The fleets, not rounded, at which free flow ends and congestion begins. They are equal if
+        all segments tie.
+    optimal_trains
+        The paper's optimum, the end of free flow, to the nearest fleet that can move.
+    capacity_trains
+        The least whole fleet whose headway no other fleet beats.
+    """
+
+    line: Line
+    trains: NDArray[np.number]
+    density: Floats
+    spacing: Floats
+    headway: Floats
+    frequency: Floats
+    dwell: Floats
+    separation: Floats
+    phase: NDArray[np.str_]
+    free_speed: float
+    wave_speed: float
+    min_headway: float
+    max_frequency: float
+    phase_bounds: tuple[float, float]
+    optimal_trains: int
+    capacity_trains: int
+
+
+def phase_diagram(line: Line, trains: ArrayLike | None = None) -> PhaseDiagram:
+    """The phase diagram for fleets 0 to n, so that entry m belongs to m trains.
+
+    `trains` chooses other fleets. They may be fractional, to draw the curves between the points.
+
+    >>> diagram = phase_diagram(Line(run_time=[10] * 6, min_dwell=20, min_safety=30))
+    >>> diagram.headway
+    array([ inf, 180.,  90.,  60.,  90., 180.,  inf])
+    >>> diagram.optimal_trains
+    3
+    """
+    n, L = line.n_segments, np.float64(line.length)
+    m = np.arange(n + 1) if trains is None else np.atleast_1d(check.non_negative("trains", trains))
+    check.require("trains", m, m <= n, f"from 0 to {n}")
+    travel, safety = line.min_travel.sum(), line.min_safety.sum()
+    if not travel:
+        raise ValueError("run_time and min_dwell are all 0; a round trip must take some time")
+    h_min = maxplus_terms(line, 1)[1]
+    low, high = travel / h_min, n - safety / h_min
+    r, least_w = line.run_time.mean(), line.min_dwell.mean()
+    least_g = r + line.min_safety.mean()
+
+    with np.errstate(divide="ignore"):
+        spacing, wave_speed = L / m, L / safety
+    free, _, congested = maxplus_terms(line, m)
+    h = maxplus_headway(line, m)
+    w = np.maximum(np.maximum(least_w, h_min * m / n - r), congested - least_g)
+    g = np.maximum(np.maximum(free - least_w, r + h_min - h_min * m / n), least_g)
+    beyond = h > h_min * (1 + 1e-12)
+    whole = maxplus_headway(line, np.arange(n + 1))
+    return PhaseDiagram(
+        line=line,
+        trains=m,
+        density=m / L,
+        spacing=spacing,
+        headway=h,
+        frequency=1 / h,
+        dwell=w,
+        separation=g,
+        phase=np.array(PHASES)[np.where(beyond, np.where(free >= congested, 0, 2), 1)],
+        free_speed=float(L / travel),
+        wave_speed=float(wave_speed),
+        min_headway=h_min,
+        max_frequency=1 / h_min,
+        phase_bounds=(float(low), float(max(low, high))),
+        optimal_trains=int(np.clip(np.floor(low + 0.5), 1, n - 1)),
+        capacity_trains=int(np.argmax(whole <= whole.min() * (1 + 1e-12))),
+    )

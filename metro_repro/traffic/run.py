@@ -1,0 +1,151 @@
+"""The result of a simulation, and what can be measured on it."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from metro_repro import _checks as check
+from metro_repro._checks import Floats, Ints
+from metro_repro.traffic.laws import UPLOAD_RATE, DwellLaw, per_platform, upload_rates
+from metro_repro.traffic.line import Line
+
+
+@dataclass(frozen=True, eq=False)
+class TrainPath:
+    """One physical train, with an entry for each node that it reaches.
+
+    Attributes
+    ----------
+    node, k
+        The node, and which departure from it the train makes.
+    arrival, departure
+        Seconds.
+    distance
+        From the start of segment 0, growing by the line's length with each lap.
+    """
+
+    node: Ints
+    k: Ints
+    arrival: Floats
+    departure: Floats
+    distance: Floats
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Run:
+    """What `simulate` returns. All times are in seconds, with a column per node.
+
+    ``departure[k]`` is the kth departure, and row 0 is the start. Nothing arrives before the
+    start, so the other arrays have one row fewer: their row k − 1 belongs to departure k. They
+    are computed when first asked for.
+
+    Attributes
+    ----------
+    line, placement, law, delays
+        What was simulated.
+    departure
+        Shape (departures + 1, n).
+    """
+
+    line: Line
+    placement: Ints
+    law: DwellLaw | None
+    departure: Floats
+    delays: Mapping[tuple[int, int], float]
+
+    def __repr__(self) -> str:
+        return f"<Run of {self.trains} trains and {len(self.departure) - 1} departures>"
+
+    @property
+    def trains(self) -> int:
+        """The paper's m."""
+        return int(self.placement.sum())
+
+    @cached_property
+    def arrival(self) -> Floats:
+        """a: the same train's departure from the node behind, plus the run time."""
+        behind = np.roll(self.departure, 1, axis=1)
+        return check.frozen(np.where(self.placement, behind[:-1], behind[1:]) + self.line.run_time)
+
+    @cached_property
+    def dwell(self) -> Floats:
+        """w: departure minus arrival."""
+        return check.frozen(self.departure[1:] - self.arrival)
+
+    @cached_property
+    def separation(self) -> Floats:
+        """g: arrival minus the previous departure from the same node."""
+        return check.frozen(self.arrival - self.departure[:-1])
+
+    @cached_property
+    def headway(self) -> Floats:
+        """h: departure minus the previous departure from the same node."""
+        return check.frozen(np.diff(self.departure, axis=0))
+
+    @cached_property
+    def safety(self) -> Floats:
+        """s: how long segment j has been empty when the kth departure from node j − 1 enters it."""
+        emptied = np.where(self.placement, self.departure[1:], self.departure[:-1])
+        return check.frozen(np.roll(self.departure[1:], 1, axis=1) - emptied)
+
+    def _skipped(self, skip: int | None) -> int:
+        count = len(self.departure) - 1
+        return check.count("skip", count // 2 if skip is None else skip, 0, count - 1)
+
+    def mean_headway(self, skip: int | None = None) -> float:
+        """The mean over all nodes, without the first `skip` departures (by default, half).
+
+        This is an estimate. ``skip=0`` from a start of zeros is the paper's d(K)/K.
+        """
+        skip = self._skipped(skip)
+        elapsed = (self.departure[-1] - self.departure[skip]).mean()
+        return float(elapsed / (len(self.departure) - 1 - skip))
+
+    def headway_bounds(self) -> tuple[float, float]:
+        """Bounds on the long-run headway that use no formula for it.
+
+        Over any p departures, the headway lies between the least and the greatest advance of a
+        node, divided by p. These are the best such bounds for windows that end the run and hold
+        no injected delay. They meet once the run repeats itself. They need gains from 0 to 1.
+        """
+        gain = per_platform(self.line, self.law)[1]
+        check.require("gain", gain, (gain >= 0) & (gain <= 1), "from 0 to 1 for these bounds")
+        calm = self.departure[max((k for k, _ in self.delays), default=0) :]
+        if len(calm) < 2:
+            raise ValueError("the run must go on after its last delay to bound the headway")
+        pace = (calm[-1] - calm[-2::-1]) / np.arange(1, len(calm))[:, None]
+        lower, upper = float(pace.min(axis=1).max()), float(pace.max(axis=1).min())
+        return min(lower, upper), max(lower, upper)  # rounding can cross them
+
+    def served(self, upload_rate: ArrayLike = UPLOAD_RATE, skip: int | None = None) -> Floats:
+        """Passengers per second that each platform can board: α × mean dwell / mean headway.
+
+        The first `skip` departures are left out; by default, half.
+        """
+        window = (slice(self._skipped(skip), None), self.line.is_platform)
+        dwell, elapsed = self.dwell[window].sum(axis=0), self.headway[window].sum(axis=0)
+        if np.any(elapsed <= 0):
+            raise ValueError("no time passes at some platform in this window; simulate for longer")
+        return upload_rates(self.line, upload_rate) * dwell / elapsed
+
+    def paths(self) -> list[TrainPath]:
+        """Each physical train's path, in the order of the segments on which they start.
+
+        k counts departures from a node, not trains: a train's k goes up by one whenever it runs
+        over a segment that held a train at the start.
+        """
+        n, last = self.line.n_segments, len(self.departure) - 1
+        steps = np.arange(n * (last // self.trains + 1))
+        paths = []
+        for segment in np.flatnonzero(self.placement):
+            lap, node = np.divmod(segment + steps, n)
+            k = np.cumsum(self.placement[node])
+            lap, node, k = lap[k <= last], node[k <= last], k[k <= last]
+            distance = self.line.position[node] + lap * self.line.length
+            paths.append(
+                TrainPath(node, k, self.arrival[k - 1, node], self.departure[k, node], distance)
+            )
+        return paths

@@ -1,0 +1,80 @@
+"""The least headway that carries every passenger, and a law that attains it. Not in the paper."""
+
+import math
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from metro_repro import _checks as check
+from metro_repro._checks import Floats
+from metro_repro.traffic.fleet import fleets, moving_fleet
+from metro_repro.traffic.headways import (
+    clearing_time,
+    fit_round_trip,
+    maxplus_headway,
+    number_or_array,
+)
+from metro_repro.traffic.laws import UPLOAD_RATE, DwellLaw, loads
+from metro_repro.traffic.line import Line
+
+
+def _least_fleet(load: Floats) -> int:
+    """The least m above Σ λ/α, where a sum rounded to just below a whole number reaches it."""
+    return math.floor(load.sum() * (1 + 1e-12)) + 1
+
+
+def serving_headway(
+    line: Line, trains: ArrayLike, demand: ArrayLike, upload_rate: ArrayLike = UPLOAD_RATE
+) -> Any:
+    """The least headway h* of any operation that boards all of `demand`; inf if there is none.
+
+    `trains` may be an array. `demand` and `upload_rate` are as for `uncontrolled_law`.
+
+    >>> serving_headway(Line([30, 40, 30], [20, 0, 20], 10), trains=[1, 2], demand=15)
+    array([ inf, 100.])
+    """
+    m, load = fleets(line, trains), loads(line, demand, upload_rate)
+    if np.any(load >= 1):
+        return number_or_array(np.full(m.shape, np.inf))
+    least = np.maximum(maxplus_headway(line, m), (clearing_time(line) / (1 - load)).max(initial=0))
+    h = fit_round_trip(line, m, np.zeros_like(load), -load, least)
+    return number_or_array(np.where(m >= _least_fleet(load), h, np.inf))
+
+
+def serving_law(
+    line: Line,
+    trains: int,
+    demand: ArrayLike,
+    upload_rate: ArrayLike = UPLOAD_RATE,
+    *,
+    gain: float = 0.5,
+) -> DwellLaw:
+    """A stable law that boards all of `demand` at the headway `serving_headway`.
+
+    Any `gain` strictly between 0 and 1 gives that headway. Raises a ValueError, with the cause and
+    the least fleet that could, if no operation carries the demand.
+
+    >>> serving_law(Line([30, 40, 30], [20, 0, 20], 10), trains=2, demand=15)
+    DwellLaw(offset=array([75., 75.]), gain=array(0.5))
+    """
+    m, load = moving_fleet(line, trains), loads(line, demand, upload_rate)
+    delta = check.finite("gain", gain)
+    check.require("gain", delta, 0 < check.single("gain", delta) < 1, "strictly between 0 and 1")
+    if np.any(load >= 1):
+        worst = int(load.argmax())
+        name = line.names[line.platforms[worst]]
+        raise ValueError(
+            f"no fleet can carry this demand: at platform {worst}{name and f' ({name})'} it is "
+            f"{load[worst]:.3g} times the upload rate, so a train there could never leave"
+        )
+    if m < (needed := _least_fleet(load)):
+        remedy = f"the least fleet that can is {needed} trains"
+        if needed >= line.n_segments:
+            remedy = f"no fleet can, as it takes {needed} and at most {line.n_segments - 1} move"
+        raise ValueError(
+            f"trains is {m}, too few to carry this demand: boarding alone keeps "
+            f"{load.sum():.4g} trains at platforms at all times; {remedy}"
+        )
+    h = serving_headway(line, m, demand, upload_rate)
+    return DwellLaw((1 - delta) * load * h + delta * h, delta)

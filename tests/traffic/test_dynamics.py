@@ -1,0 +1,127 @@
+import numpy as np
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+from numpy.testing import assert_allclose, assert_array_equal
+from support import controlled_lines, loaded_lines
+
+import metro_repro as mr
+
+seeds = st.integers(0, 1000)
+
+
+def random_start(line, seed):
+    return np.random.default_rng(seed).integers(0, 200, line.n_segments)
+
+
+@given(loaded_lines(), seeds)
+def test_both_constraints_hold_and_one_is_tight(case, seed):
+    line, b = case
+    d = mr.simulate(line, placement=b, departures=12, start=random_start(line, seed)).departure
+    for k in range(1, 13):
+        for j in range(line.n_segments):
+            ahead = (j + 1) % line.n_segments
+            travel = d[k, j] - d[k - b[j], j - 1] - line.min_travel[j]
+            safety = d[k, j] - d[k - 1 + b[ahead], ahead] - line.min_safety[ahead]
+            assert min(travel, safety) == 0
+
+
+@given(controlled_lines())
+def test_no_segment_ever_holds_two_trains(case):
+    line, b, law = case
+    paths = mr.simulate(line, placement=b, departures=15, law=law).paths()
+    assert len(paths) == sum(b)
+    for j in range(line.n_segments):
+        visits = sorted(
+            (path.arrival[i] - line.run_time[j], path.departure[i])
+            for path in paths
+            for i in np.flatnonzero(path.node == j)
+        )
+        enter, leave = np.array(visits).T
+        assert len(visits) == 15
+        assert np.all(enter[1:] >= leave[:-1] + line.min_safety[j] - 1e-9)
+    for path in paths:
+        assert_allclose(path.arrival[1:], path.departure[:-1] + line.run_time[path.node[1:]])
+        assert_allclose(np.diff(path.distance), 1)
+
+
+@given(controlled_lines(), seeds, st.integers(-500, 500))
+def test_shifting_the_start_shifts_the_run(case, seed, shift):
+    line, b, law = case
+    start = random_start(line, seed)
+    runs = [mr.simulate(line, None, 20, law, start + a, placement=b) for a in (0, shift)]
+    assert_allclose(runs[1].departure, runs[0].departure + shift, atol=1e-8)
+
+
+@given(controlled_lines(), seeds)
+def test_control_system_is_the_same_recurrence(case, seed):
+    line, b, law = case
+    for each in law, mr.uncontrolled_law(line, 9):
+        run = mr.simulate(line, None, 5, each, random_start(line, seed), placement=b)
+        system = mr.control_system(line, law=each, placement=b)
+        assert_allclose(mr.dynprog.iterate(system, 5, run.departure[0]), run.departure)
+        assert bool(system.violations()) == (each is not law)
+
+
+@given(loaded_lines())
+def test_derived_times(case):
+    line, b = case
+    run = mr.simulate(line, placement=b, departures=9)
+    assert_allclose(run.headway, run.dwell + run.separation)
+    later = np.where(b, run.separation[1:], run.separation[:-1])
+    assert_allclose(later, run.safety[:-1] + line.run_time)
+
+
+def test_delays_hold_their_departure_and_spread(line14):
+    plain = mr.simulate(line14, 10, 6).departure
+    late = mr.simulate(line14, 10, 6, delays={(6, 40): 7, (3, 5): 60}).departure - plain
+    assert_array_equal(late[:3], 0)
+    assert (late[3, 5], late[3, 6], late[6, 40]) == pytest.approx((60, 60, 7))
+
+
+@pytest.mark.parametrize(("trains", "why"), [(0, "empty"), (78, "every segment")])
+def test_deadlock(line14, trains, why):
+    assert mr.headway(line14, trains) == np.inf
+    assert mr.phase_diagram(line14).frequency[trains] == 0
+    with pytest.raises(mr.DeadlockError, match=why):
+        mr.simulate(line14, trains)
+
+
+@pytest.mark.parametrize(
+    ("arguments", "message"),
+    [
+        ({}, "give trains"),
+        ({"trains": 2.5}, "trains is 2.5"),
+        ({"trains": 79}, "from 0 to 78"),
+        ({"placement": [0, 1]}, "placement"),
+        ({"trains": 3, "placement": [0, 1] * 39}, "placement holds 39"),
+        ({"trains": 3, "departures": 0}, "departures"),
+        ({"trains": 3, "departures": 10**9}, "limit is 2 GB"),
+        ({"trains": 3, "start": [0, 1]}, "start"),
+        ({"trains": 3, "delays": {(0, 1): 5}}, "k in delays"),
+        ({"trains": 3, "delays": {(1, 78): 5}}, "node in delays"),
+        ({"trains": 3, "delays": {(1, 1): -5}}, "delays"),
+        ({"trains": 3, "law": mr.DwellLaw([1, 2], 0)}, "one per platform"),
+    ],
+)
+def test_bad_input(line14, arguments, message):
+    with pytest.raises(ValueError, match=message):
+        mr.simulate(line14, **arguments)
+
+
+def test_a_small_delay_grows_without_control(line14):
+    law = mr.uncontrolled_law(line14, 5)
+    h, start = mr.steady_state(line14, 10, law)
+    assert h == pytest.approx(155.07, abs=0.005)
+    steady = start + h * np.arange(21)[:, None]
+    assert_allclose(mr.simulate(line14, 10, 20, law, start).departure, steady, atol=1e-6)
+    late = mr.simulate(line14, 10, 20, law, start, {(1, 0): 1}).departure - steady
+    assert np.abs(late[20]).max() > 100
+
+
+@pytest.mark.parametrize("demand", [9, 1e300])
+def test_divergence_is_an_error_that_keeps_the_run(line14, demand):
+    with pytest.raises(mr.DivergenceError, match="diverged at departure") as caught:
+        mr.simulate(line14, 5, 5000, mr.uncontrolled_law(line14, demand))
+    assert len(caught.value.run.departure) == caught.value.departure
+    assert np.isfinite(caught.value.run.departure).all()
