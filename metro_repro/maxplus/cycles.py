@@ -7,6 +7,8 @@ from dataclasses import dataclass
 from itertools import islice, pairwise, product
 from typing import TYPE_CHECKING, Any
 
+import numpy as np
+
 from metro_repro._checks import Ints
 
 if TYPE_CHECKING:
@@ -65,9 +67,14 @@ def elementary_cycles(graph: "EventGraph", limit: int) -> list[Cycle]:
     parallel = defaultdict(list)
     for arc, ends in enumerate(zip(graph.tails.tolist(), graph.heads.tolist(), strict=True)):
         parallel[ends].append(arc)
+    # networkx removes one node at a time. In a random order that splits a ring near the middle,
+    # and is many times faster than eating it from one end.
+    shuffled = np.random.default_rng(0).permutation(graph.n).tolist()
+    relabelled = nx.relabel_nodes(digraph(graph), {node: i for i, node in enumerate(shuffled)})
+    rings = ([shuffled[i] for i in ring] for ring in nx.simple_cycles(relabelled))
     every = (
         arcs
-        for nodes in nx.simple_cycles(digraph(graph))
+        for nodes in rings
         for arcs in product(*(parallel[ends] for ends in pairwise([*nodes, nodes[0]])))
     )
     found = list(islice(every, limit + 1))

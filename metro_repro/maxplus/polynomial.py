@@ -41,20 +41,22 @@ def _value(coefficients: Floats, x: float) -> Floats:
     return np.max([term + (i * x if i else 0) for i, term in enumerate(coefficients)], axis=0)
 
 
+def monomial(weight: float, power: int, latex: bool = False) -> str:
+    """weight ⊗ γ to that power, as text."""
+    number = f"{weight:g}"
+    if latex and "e" in number:
+        digits, exponent = number.split("e")
+        number = rf"{digits} \cdot 10^{{{int(exponent)}}}"
+    if not power:
+        return number if weight else "e"
+    factor = f"({number})" if weight < 0 else number if weight else ""
+    raised = f"^{{{power}}}" if latex else str(power).translate(_SUPERSCRIPT)
+    return factor + (r"\gamma" if latex else "γ") + (raised if power > 1 else "")
+
+
 def _written(coefficients: Floats, latex: bool) -> str:
-    epsilon, gamma, plus = (r"\varepsilon", r"\gamma", r" \oplus ") if latex else ("ε", "γ", " ⊕ ")
-    terms = []
-    for power in _support(coefficients):
-        number = f"{coefficients[power]:g}"
-        if latex and "e" in number:
-            digits, exponent = number.split("e")
-            number = rf"{digits} \cdot 10^{{{int(exponent)}}}"
-        if coefficients[power] == 0:
-            number = "" if power else "e"
-        elif power and coefficients[power] < 0:
-            number = f"({number})"
-        raised = f"^{{{power}}}" if latex else str(power).translate(_SUPERSCRIPT)
-        terms.append(number + (gamma if power else "") + (raised if power > 1 else ""))
+    epsilon, plus = (r"\varepsilon", r" \oplus ") if latex else ("ε", " ⊕ ")
+    terms = (monomial(coefficients[power], power, latex) for power in _support(coefficients))
     return plus.join(terms) or epsilon
 
 

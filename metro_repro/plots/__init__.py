@@ -1,5 +1,28 @@
-"""Figures. Each function takes results, draws them, and returns a matplotlib figure."""
+"""Figures. Each function takes results, draws them, and returns a matplotlib figure.
 
-from metro_repro.plots._style import canvas
+None needs a display. Save a figure with ``savefig``, or pass `ax` to draw into one of your own.
+"""
 
-__all__ = ["canvas"]
+from metro_repro.plots._style import PHASE_COLOURS, canvas
+from metro_repro.plots.charts import curves, level_map, region_map
+from metro_repro.plots.demand import demand_bars, demand_curves, frequency_surface
+from metro_repro.plots.graphs import event_graph
+from metro_repro.plots.phases import phase_curve, phase_panels
+from metro_repro.plots.trains import line_map, segment_key, time_distance
+
+__all__ = [
+    "PHASE_COLOURS",
+    "canvas",
+    "curves",
+    "demand_bars",
+    "demand_curves",
+    "event_graph",
+    "frequency_surface",
+    "level_map",
+    "line_map",
+    "phase_curve",
+    "phase_panels",
+    "region_map",
+    "segment_key",
+    "time_distance",
+]

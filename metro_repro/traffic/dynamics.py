@@ -1,12 +1,13 @@
 """The one recurrence behind Sections III, IV and V."""
 
 from collections.abc import Mapping
+from typing import Any
 
 import numpy as np
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import ArrayLike
 
 from metro_repro import _checks as check
-from metro_repro._checks import Floats, Ints
+from metro_repro._checks import Ints
 from metro_repro._compile import compiled
 from metro_repro._order import generations
 from metro_repro.traffic.fleet import moving_fleet, occupancy
@@ -33,15 +34,7 @@ class DivergenceError(ValueError):
 
 
 @compiled
-def _advance(
-    d: Floats,
-    n: int,
-    links: NDArray[np.uint64],
-    times: Floats,
-    held: Ints,
-    holds: Floats,
-    cap: float,
-) -> int:
+def _advance(d: Any, links: Any, times: Any, held: Any, holds: Any, n: int, cap: float) -> int:
     """Fill the flat array `d` row by row; return the first row that passes `cap`, or 0.
 
     `links` and `times` have a row per node, in update order. Links count from the start of the
@@ -147,7 +140,9 @@ def simulate(
 
     j = update_order(b)
     behind, ahead = (j - 1) % n, (j + 1) % n
-    links = np.column_stack([behind + n * (1 - b[j]), j, ahead + n * b[ahead], j + n])
+    links = np.column_stack([behind + n * (1 - b[j]), j, ahead + n * b[ahead], j + n]).astype(
+        np.uint64
+    )
     times = np.column_stack(
         [line.run_time[j], line.min_dwell[j], offset[j], gain[j], line.min_safety[ahead]]
     )
@@ -159,8 +154,8 @@ def simulate(
 
     d = np.empty((departures + 1, n))
     d[0] = first
-    with np.errstate(over="ignore"):
-        stop = _advance(d.reshape(-1), n, links.astype(np.uint64), times, held, seconds, cap)
+    # Without numba, a memoryview is indexed several times faster than an array.
+    stop = _advance(d.reshape(-1).data, links.data, times.data, held.data, seconds.data, n, cap)
     run = Run(line, check.frozen(b), law, check.frozen(d[: stop or None]), waits)
     if stop:
         raise DivergenceError(stop, run)

@@ -12,7 +12,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from metro_repro import _checks as check
-from metro_repro._checks import Bools, Floats
+from metro_repro._checks import Floats, Ints
 from metro_repro.traffic.fleet import fleets, moving_fleet
 from metro_repro.traffic.laws import DwellLaw, per_platform
 from metro_repro.traffic.line import Line
@@ -33,6 +33,12 @@ def maxplus_headway(line: Line, m: Any) -> Floats:
     """The paper's h̃."""
     round_trip, slowest, congestion = maxplus_terms(line, m)
     return np.maximum(np.maximum(round_trip, slowest), congestion)
+
+
+def slowest_segments(line: Line) -> Ints:
+    """The segments that set the minimum headway."""
+    times = line.min_travel + line.min_safety
+    return np.flatnonzero(times >= times.max() * (1 - 1e-12))
 
 
 def clearing_time(line: Line) -> Floats:
@@ -145,18 +151,16 @@ def bottleneck(line: Line, trains: int, law: DwellLaw | None = None) -> Bottlene
     base, slope = dwell_needed(offset, gain)
     longer = np.maximum(base - slope * h - line.min_dwell[line.is_platform], 0)
 
-    def reaches(term: Any) -> Bools:
+    def reaches(term: Any) -> Any:
         return term >= h * (1 - 1e-12)
 
-    slowest = np.flatnonzero(reaches(line.min_travel + line.min_safety))
-    if reaches((line.min_travel.sum() + longer.sum()) / m):
-        kind, nodes = "round trip", line.platforms[longer > 0]
-    elif slowest.size:
-        kind, nodes = "segment", slowest
-    elif reaches(maxplus_terms(line, m)[2]):
-        kind, nodes = "congestion", slowest
-    elif (busiest := line.platforms[reaches(platform_terms(line, offset, gain))]).size:
-        kind, nodes = "platform", busiest
-    else:  # a gain close to 1 makes `longer` too inexact for the first test
-        kind, nodes = "round trip", line.platforms[longer > 0]
-    return Bottleneck(kind, tuple(nodes.tolist()), h)
+    _, slowest, congestion = maxplus_terms(line, m)
+    busiest = line.platforms[reaches(platform_terms(line, offset, gain))]
+    if not reaches((line.min_travel.sum() + longer.sum()) / m):
+        if reaches(slowest):
+            return Bottleneck("segment", tuple(slowest_segments(line).tolist()), h)
+        if reaches(congestion):
+            return Bottleneck("congestion", (), h)
+        if busiest.size:
+            return Bottleneck("platform", tuple(busiest.tolist()), h)
+    return Bottleneck("round trip", tuple(line.platforms[longer > 0].tolist()), h)

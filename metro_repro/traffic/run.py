@@ -138,12 +138,11 @@ class Run:
         over a segment that held a train at the start.
         """
         n, last = self.line.n_segments, len(self.departure) - 1
-        steps = np.arange(n * (last // self.trains + 1))
-        paths = []
-        for segment in np.flatnonzero(self.placement):
-            lap, node = np.divmod(segment + steps, n)
+        taken, paths = np.flatnonzero(self.placement), []
+        for train, segment in enumerate(taken):
+            laps, place = divmod(train + last, len(taken))  # where its k would pass the last
+            lap, node = np.divmod(np.arange(segment, laps * n + taken[place]), n)
             k = np.cumsum(self.placement[node])
-            lap, node, k = lap[k <= last], node[k <= last], k[k <= last]
             distance = self.line.position[node] + lap * self.line.length
             paths.append(
                 TrainPath(node, k, self.arrival[k - 1, node], self.departure[k, node], distance)

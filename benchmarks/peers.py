@@ -1,0 +1,67 @@
+"""Compile and call the C and C++ peers."""
+
+import ctypes
+import shutil
+import subprocess
+import weakref
+from collections.abc import Callable
+from functools import cache
+from pathlib import Path
+
+import numpy as np
+
+import metro_repro as mr
+from metro_repro.traffic.dynamics import update_order
+from metro_repro.traffic.fleet import occupancy
+from metro_repro.traffic.laws import per_node
+
+HERE = Path(__file__).parent
+
+
+class MissingPeerError(Exception):
+    """Something must be installed first."""
+
+
+@cache
+def _library(compiler: str, source: str, needs: str) -> ctypes.CDLL:
+    target = HERE.parent / "build" / f"{source}.so"
+    target.parent.mkdir(exist_ok=True)
+    advice = f"on Debian or Ubuntu: apt-get install {needs}"
+    if not shutil.which(compiler):
+        raise MissingPeerError(f"no {compiler} compiler; {advice}")
+    flags = ["-O2", "-DNDEBUG", "-shared", "-fPIC"]
+    done = subprocess.run([compiler, *flags, HERE / source, "-o", target], capture_output=True, text=True)
+    if done.returncode:
+        cause = next((line for line in done.stderr.splitlines() if "error" in line), done.stderr)
+        raise MissingPeerError(f"{source} did not compile ({cause}); {advice}")
+    return ctypes.CDLL(str(target))
+
+
+def c_loop(line: mr.Line, trains: int, departures: int, law: mr.DwellLaw) -> Callable[[], np.ndarray]:
+    """The recurrence in C, given our update order and, like ours, a new NumPy array to fill."""
+    library, b = _library("cc", "recurrence.c", "gcc"), occupancy(line, trains, None)
+    data = update_order(b), b, line.run_time, line.min_dwell, line.min_safety, *per_node(line, law)
+
+    def run() -> np.ndarray:
+        d = np.empty((departures + 1, line.n_segments))
+        d[0] = 0
+        sizes = map(ctypes.c_int64, (departures, line.n_segments))
+        library.simulate(d.ctypes, *sizes, *(array.ctypes for array in data))
+        return d
+
+    return run
+
+
+def boost_solver(graph: mr.maxplus.EventGraph) -> Callable[[], float]:
+    """Boost's solver, on a graph that is built beforehand."""
+    library = _library("c++", "cycle_ratio.cpp", "g++ libboost-graph-dev")
+    library.build.restype, library.solve.restype = ctypes.c_void_p, ctypes.c_double
+    sizes = map(ctypes.c_int64, (graph.n, len(graph.tails)))
+    arrays = graph.tails, graph.heads, graph.weights, graph.delays
+    handle = ctypes.c_void_p(library.build(*sizes, *(array.ctypes for array in arrays)))
+
+    def solve() -> float:
+        return library.solve(handle)
+
+    weakref.finalize(solve, library.release, handle)
+    return solve

@@ -1,0 +1,131 @@
+"""The ``metro-repro`` command: its arguments and its exit status."""
+
+import argparse
+import io
+import os
+import sys
+from collections.abc import Sequence
+from dataclasses import asdict
+from importlib import import_module
+from pathlib import Path
+from typing import NoReturn
+
+from metro_repro import __version__
+from metro_repro.commands import ASSUMPTIONS
+from metro_repro.traffic.build import Design
+from metro_repro.traffic.laws import UPLOAD_RATE
+
+__all__ = ["main"]
+
+_FIGURES = [*(f"figure-{number}" for number in range(1, 7)), "table-2"]
+_EXAMPLES = {
+    "verify": ["verify", "verify --json"],
+    "figures": ["figures --out figures", "figures --out figures --only table-2 --format pdf"],
+    "analyse": [
+        "analyse --trains 30 --demand 9",
+        "analyse stations.csv --dwell 25 --out results",
+        "analyse feed.zip --route 14 --json",
+    ],
+}
+_TABLE = """
+
+a station table (metres to the next station; run_time, dwell and demand are optional):
+  station,distance
+  Port,650
+  Market,420
+  Hill,"""
+
+
+class _Parser(argparse.ArgumentParser):
+    def error(self, message: str) -> NoReturn:
+        self.exit(2, f"{self.prog}: error: {message}; see {self.prog} --help\n")
+
+
+def _examples(*commands: str) -> str:
+    lines = (f"  metro-repro {example}" for name in commands for example in _EXAMPLES[name])
+    return "\n".join(["examples:", *lines])
+
+
+def _parser() -> argparse.ArgumentParser:
+    raw = argparse.RawDescriptionHelpFormatter
+    parser = _Parser(
+        prog="metro-repro",
+        description="Max-plus traffic theory for metro lines, after Farhi et al. "
+        "(arXiv:1604.04593).",
+        epilog=_examples(*_EXAMPLES),
+        formatter_class=raw,
+        allow_abbrev=False,
+    )
+    parser.add_argument("--version", action="version", version=f"metro-repro {__version__}")
+    commands = parser.add_subparsers(dest="command", required=True)
+
+    def command(name: str, purpose: str, more: str = "") -> argparse.ArgumentParser:
+        return commands.add_parser(
+            name,
+            help=purpose,
+            description=purpose,
+            epilog=_examples(name) + more,
+            formatter_class=raw,
+            allow_abbrev=False,
+        )
+
+    add = command("verify", "recompute the paper's theorems, numbers and claims").add_argument
+    add("--json", action="store_true", help="print JSON in place of the table")
+
+    add = command("figures", "redraw the paper's figures, with their numbers as CSV").add_argument
+    add("--out", type=Path, required=True, metavar="DIR", help="the folder to write to")
+    add(
+        "--only",
+        action="append",
+        choices=_FIGURES,
+        metavar="NAME",
+        help="figure-1 to figure-6, or table-2; may be repeated",
+    )
+    add("--format", choices=["png", "svg", "pdf"], default="png", help="default: png")
+
+    analyse = command("analyse", "find the capacity of a metro line", _TABLE)
+    add = analyse.add_argument
+    add(
+        "file",
+        nargs="?",
+        type=Path,
+        metavar="FILE",
+        help="a station table (CSV, TSV, xlsx) or a GTFS feed (zip, folder); default: Paris line "
+        "14",
+    )
+    add("--route", metavar="R", help="the feed's route, by id or name")
+    add("--loop", action="store_true", help="the table is a circle line")
+    add("--trains", type=int, metavar="M", help="the fleet to report on; default: the best")
+    add("--demand", type=float, metavar="X", help="passengers per second arriving at each platform")
+    add("--json", action="store_true", help="print JSON in place of text")
+    add("--out", type=Path, metavar="DIR", help="write the diagrams and their CSVs to this folder")
+    add = analyse.add_argument_group("what the file does not give (defaults: line 14)").add_argument
+    for name, default in (asdict(Design()) | {"upload_rate": UPLOAD_RATE}).items():
+        unit, meaning = ASSUMPTIONS[name]
+        add(
+            f"--{name.replace('_', '-')}",
+            type=float,
+            default=default,
+            metavar="X",
+            help=f"{meaning}; {default:g} {unit}",
+        )
+    return parser
+
+
+def main(argv: Sequence[str] | None = None) -> int:
+    """Run the command. Returns 0, or 1 if a claim fails, or 2 for a mistake in the input."""
+    args = _parser().parse_args(argv)
+    if args.command == "figures":
+        args.only = args.only or _FIGURES
+    if isinstance(sys.stdout, io.TextIOWrapper):  # a name that the terminal cannot show is escaped
+        sys.stdout.reconfigure(errors="backslashreplace")
+    try:
+        return import_module(f"metro_repro.commands.{args.command}").run(args)
+    except BrokenPipeError:  # the reader, such as `head`, has seen enough
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        return 141
+    except (ValueError, OSError) as error:
+        print(f"metro-repro: error: {error}", file=sys.stderr)
+        return 2
+    except KeyboardInterrupt:
+        return 130

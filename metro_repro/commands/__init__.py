@@ -1,0 +1,14 @@
+"""What each command of ``metro-repro`` does. Imported only when the command is run."""
+
+# The unit and the meaning of each value that `analyse` may have to assume.
+ASSUMPTIONS = {
+    "safety_time": ("s", "time for which a segment stays empty between trains"),
+    "dwell": ("s", "least stop at a platform"),
+    "speed": ("m/s", "cruising speed"),
+    "terminus_speed": ("m/s", "speed while turning round"),
+    "segment_length": ("m", "shortest segment (signalling block)"),
+    "terminus_length": ("m", "distance run to turn round"),
+    "stop_loss": ("s", "time that starting and stopping add to a hop"),
+    "braking_share": ("of the stop loss", "what falls on a hop's last segment"),
+    "upload_rate": ("passengers/s", "how fast passengers board"),
+}

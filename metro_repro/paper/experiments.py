@@ -1,0 +1,80 @@
+"""Measurements that the figures, the claims and the chapters share."""
+
+from collections.abc import Iterable
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from metro_repro._checks import Floats
+from metro_repro.traffic.control import demand_sweep, stable_law
+from metro_repro.traffic.dynamics import DivergenceError, simulate
+from metro_repro.traffic.laws import DwellLaw
+from metro_repro.traffic.line import Line
+from metro_repro.traffic.run import Run
+from metro_repro.traffic.steady import steady_state
+
+__all__ = ["averages", "delayed", "growth", "nearest_symmetric", "simulated_sweep"]
+
+
+def averages(line: Line, trains: Iterable[int], departures: int) -> dict[str, Floats]:
+    """Means over all nodes and the second half of a run, with one entry per fleet.
+
+    The keys are ``trains``, ``headway``, ``frequency``, ``dwell``, ``separation`` and ``safety``,
+    and ``platform_dwell`` and ``platform_separation`` for the means over platforms.
+    """
+
+    def measure(run: Run) -> dict[str, float]:
+        late, h = slice(departures // 2, None), run.mean_headway()
+        return {
+            "trains": run.trains,
+            "headway": h,
+            "frequency": 1 / h,
+            "dwell": run.dwell[late].mean(),
+            "separation": run.separation[late].mean(),
+            "safety": run.safety[late].mean(),
+            "platform_dwell": run.dwell[late, line.is_platform].mean(),
+            "platform_separation": run.separation[late, line.is_platform].mean(),
+        }
+
+    rows = [measure(simulate(line, m, departures)) for m in trains]
+    return {key: np.array([row[key] for row in rows]) for key in rows[0]}
+
+
+def simulated_sweep(
+    line: Line, trains: Iterable[int], factors: Iterable[float], demand: ArrayLike, departures: int
+) -> Floats:
+    """`demand_sweep` the paper's way: d(K) / K, averaged over the nodes, from a start of zeros."""
+    fleets = list(trains)
+
+    def estimate(m: int, factor: float) -> float:
+        law = stable_law(line, m, np.multiply(factor, demand))
+        return simulate(line, m, departures, law).mean_headway(skip=0)
+
+    return np.array([[estimate(m, factor) for m in fleets] for factor in factors])
+
+
+def delayed(
+    line: Line, trains: int, law: DwellLaw | None, seconds: float, departures: int
+) -> tuple[Run, Floats]:
+    """Hold the first departure from node 0 of a steady regime.
+
+    Returns the run, and how late each of its departures is on the steady timetable.
+    """
+    h, start = steady_state(line, trains, law)
+    run = simulate(line, trains, departures, law, start, {(1, 0): seconds})
+    return run, run.departure - start - h * np.arange(departures + 1)[:, None]
+
+
+def growth(line: Line, trains: int, law: DwellLaw, departures: int) -> float:
+    """The largest gap from the timetable that follows a 1 s delay; inf if the run diverges."""
+    try:
+        return float(np.abs(delayed(line, trains, law, 1, departures)[1]).max())
+    except DivergenceError:
+        return np.inf
+
+
+def nearest_symmetric(line: Line, demand: ArrayLike) -> int:
+    """The even demand, from 1 to 12, whose frequency curve is nearest that of `demand` (RMS)."""
+    fleets, levels = np.arange(1, line.n_segments), np.arange(1, 13)
+    gaps = 1 / demand_sweep(line, fleets, levels) - 1 / demand_sweep(line, fleets, 1, demand)
+    return int(levels[(gaps**2).mean(axis=1).argmin()])

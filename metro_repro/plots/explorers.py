@@ -1,0 +1,300 @@
+"""Figures with a slider, for notebooks and for the book. They need plotly (the ``explore`` extra).
+
+Every position of the slider is computed beforehand, so an explorer needs no kernel.
+"""
+
+import json
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from metro_repro._checks import Floats
+from metro_repro.maxplus import EventGraph
+from metro_repro.plots._style import BLUE, GREY, INK, ORANGE, PHASE_COLOURS, RED
+from metro_repro.plots.graphs import arc_shapes, ring
+from metro_repro.plots.trains import outbound_platforms, traces
+from metro_repro.traffic.phases import PhaseDiagram
+from metro_repro.traffic.run import Run
+
+__all__ = ["Explorer", "cycle_explorer", "delay_explorer", "demand_explorer", "fleet_explorer"]
+
+Trace = dict[str, Any]
+_HIDDEN = {"visible": False}
+_JUMP = {"mode": "immediate", "frame": {"duration": 0}, "transition": {"duration": 0}}
+
+
+@dataclass(frozen=True, repr=False)
+class Explorer:
+    """A plotly `figure` that shows itself both in JupyterLab and in the built book."""
+
+    figure: Any
+
+    def __repr__(self) -> str:
+        return "<Explorer>"
+
+    def _repr_mimebundle_(self, **_: object) -> dict[str, Any]:
+        config = {"displayModeBar": False, "responsive": True}
+        html = self.figure.to_html(
+            config, auto_play=False, full_html=False, include_plotlyjs="../_static/plotly.min.js"
+        )
+        return {
+            "application/vnd.plotly.v1+json": json.loads(self.figure.to_json())
+            | {"config": config},
+            "text/html": f'<div class="explorer">{html}</div>',
+        }
+
+
+def _trace(x: ArrayLike, y: ArrayLike, colour: Any, panel: str = "", **style: Any) -> Trace:
+    x, y = np.asarray(x, np.float32), np.asarray(y, np.float32)
+    axes = {"xaxis": f"x{panel}", "yaxis": f"y{panel}"}
+    pen = {"color": colour, "width": style.pop("width", 2)} if isinstance(colour, str) else None
+    plain = {"type": "scatter", "mode": "lines", "showlegend": "name" in style, "hoverinfo": "skip"}
+    return plain | {"x": x, "y": y, "line": pen} | axes | style
+
+
+def _explorer(
+    fixed: list[Trace],
+    frames: Mapping[str, tuple[str, list[Trace]]],
+    prefix: str,
+    first: int,
+    **layout: Any,
+) -> Explorer:
+    """`frames` maps each label of the slider to a title and the traces that move."""
+    try:
+        import plotly.graph_objects as go
+    except ImportError:
+        raise ImportError("explorers need plotly: pip install plotly") from None
+
+    title, moving = list(frames.values())[first]
+    slots = list(range(len(fixed), len(fixed) + len(moving)))
+    steps = [{"label": label, "method": "animate", "args": [[label], _JUMP]} for label in frames]
+    slider = {
+        "steps": steps,
+        "active": first,
+        "currentvalue": {"prefix": prefix},
+        "pad": {"t": 45},
+        "minorticklen": 0,
+    }
+    figure = go.Figure(
+        [*fixed, *moving],
+        frames=[
+            {"name": label, "data": data, "traces": slots, "layout": {"title": {"text": text}}}
+            for label, (text, data) in frames.items()
+        ],
+    )
+    figure.update_layout(
+        template="simple_white",
+        title={"text": title, "font": {"size": 14}, "x": 0.5},
+        margin={"l": 10, "r": 15, "t": 60, "b": 10},
+        dragmode=False,
+        sliders=[slider],
+        **layout,
+    )
+    return Explorer(figure)
+
+
+def fleet_explorer(diagram: PhaseDiagram, runs: Sequence[Run], minutes: float = 12) -> Explorer:
+    """The fleet moves a point on the phase diagram, above the last `minutes` of its run.
+
+    `diagram` is the default one, for fleets 0 to n.
+    """
+    line, frames = diagram.line, {}
+    stops = outbound_platforms(line)
+    for run in runs:
+        m, end = run.trains, run.departure[-1].min()
+        start, colour = end - 60 * minutes, PHASE_COLOURS[diagram.phase[m]]
+        points = np.concatenate([np.r_[t, [[np.nan] * 2]] for t in traces(run, (start, end))])
+        points = points[~(points[:, 1] > line.position[stops[-1]])]
+        points[1:, 1][np.diff(points[:, 1]) < 0] = np.nan
+        dot: Trace = {"mode": "markers", "marker": {"size": 14, "color": colour}}
+        frames[str(m)] = (
+            f"{diagram.phase[m]}: a train every {diagram.headway[m]:.1f} s",
+            [
+                _trace([m], [3600 * diagram.frequency[m]], colour, **dot),
+                _trace((points[:, 0] - start) / 60, points[:, 1] / 1000, colour, "2", width=1.3),
+            ],
+        )
+    edges = [0, *diagram.phase_bounds, line.n_segments]
+    band = {"type": "rect", "yref": "y domain", "y0": 0, "y1": 1, "opacity": 0.16, "line_width": 0}
+    return _explorer(
+        [_trace(diagram.trains, 3600 * diagram.frequency, INK)],
+        frames,
+        "trains: ",
+        len(runs) // 8,
+        height=640,
+        shapes=[
+            band | {"x0": edges[i], "x1": edges[i + 1], "fillcolor": colour}
+            for i, colour in enumerate(PHASE_COLOURS.values())
+        ],
+        xaxis={"title": {"text": "trains", "standoff": 2}, "range": [0, line.n_segments]},
+        yaxis={
+            "title": "trains/h",
+            "domain": [0.68, 1],
+            "range": [0, 4200 * diagram.max_frequency],
+        },
+        xaxis2={"title": "time (min)", "anchor": "y2", "range": [0, minutes]},
+        yaxis2={
+            "title": "position (km)",
+            "domain": [0, 0.54],
+            "range": [0, line.position[stops[-1]] / 1000],
+        },
+    )
+
+
+def cycle_explorer(
+    graphs: Mapping[int, EventGraph],
+    critical: Mapping[int, ArrayLike],
+    phases: ArrayLike,
+    headways: ArrayLike,
+) -> Explorer:
+    """The fleet switches its graph's `critical` arcs. Every argument is indexed by fleet."""
+    some = next(iter(graphs.values()))
+    places = ring(some.n) * max(1, some.n / 5)
+    shapes, frames = arc_shapes(some, places), {}
+    middles = np.array([shape[len(shape) // 2] for shape in shapes])
+
+    def arrows(arcs: Any, colour: str, width: float) -> Trace:
+        rows = [
+            np.r_[shapes[arc][np.linspace(0, len(shapes[arc]) - 1, 9, dtype=int)], [[np.nan] * 2]]
+            for arc in arcs
+        ]
+        tips = {
+            "symbol": "arrow",
+            "angleref": "previous",
+            "size": ([0] * 8 + [9 + width, 0]) * len(rows),
+            "color": colour,
+            "opacity": 1,
+        }
+        x, y = np.concatenate(rows).T
+        return _trace(x, y, colour, width=width, mode="lines+markers", marker=tips)
+
+    for m, graph in graphs.items():
+        phase, h = np.asarray(phases)[m], np.asarray(headways)[m]
+        dots: Trace = {"mode": "markers", "marker": {"size": 10, "color": INK}}
+        tokens = _trace(middles[graph.delays > 0, 0], middles[graph.delays > 0, 1], INK, **dots)
+        frames[str(m)] = (
+            f"{phase}: cycle mean {h:.1f} s",
+            [arrows(critical[m], PHASE_COLOURS[phase], 4), tokens],
+        )
+    nodes = _trace(
+        places[:, 0],
+        places[:, 1],
+        INK,
+        mode="markers+text",
+        text=list(map(str, range(some.n))),
+        marker={"size": 20, "color": "#E4E4E4"},
+    )
+    edge = [-places.max() - 0.3, places.max() + 0.3]
+    return _explorer(
+        [arrows(range(len(shapes)), GREY, 1), nodes],
+        frames,
+        "trains: ",
+        0,
+        height=500,
+        xaxis=_HIDDEN | {"range": edge},
+        yaxis=_HIDDEN | {"range": edge, "scaleanchor": "x"},
+    )
+
+
+def demand_explorer(
+    trains: ArrayLike, factors: Sequence[float], headways: Mapping[str, Floats]
+) -> Explorer:
+    """Demand bends the curves. `headways` has a row per factor; the first row stays drawn."""
+
+    def pair(h: Floats, colour: str, name: str, width: float = 2.5) -> list[Trace]:
+        return [
+            _trace(trains, h, colour, name=name, width=width),
+            _trace(trains, 3600 / h, colour, "2", width=width),
+        ]
+
+    frames = {
+        f"{factor:g}": (
+            f"demand factor c = {factor:g}",
+            [
+                t
+                for (name, h), colour in zip(headways.items(), (BLUE, ORANGE, RED), strict=False)
+                for t in pair(h[row], colour, name)
+            ],
+        )
+        for row, factor in enumerate(factors)
+    }
+    base = next(iter(headways.values()))[0]
+    return _explorer(
+        pair(base, GREY, f"c = {factors[0]:g}", 1),
+        frames,
+        "c = ",
+        len(factors) // 4,
+        height=620,
+        legend={"orientation": "h", "y": 0.53, "yanchor": "middle", "x": 0.5, "xanchor": "center"},
+        xaxis={"showticklabels": False},
+        yaxis={"title": "headway (s)", "domain": [0.6, 1], "range": [0, 5 * base.min()]},
+        xaxis2={"title": "trains", "anchor": "y2", "matches": "x"},
+        yaxis2={"title": "trains/h", "domain": [0, 0.45], "range": [0, 3900 / base.min()]},
+    )
+
+
+def delay_explorer(runs: Mapping[str, Run], times: ArrayLike, train: int = 0) -> Explorer:
+    """Trains go round the line, on one ring per run. `times` are in seconds; `train` is red."""
+    clock = np.asarray(times, dtype=float)
+    fixed, moving, names = [], [], []
+    for i, (name, run) in enumerate(runs.items()):
+        line = run.line
+
+        def spots(
+            distance: ArrayLike,
+            colour: Any,
+            x: float = 2.5 * i,
+            length: float = line.length,
+            **style: Any,
+        ) -> Trace:
+            angle = 2 * np.pi * np.asarray(distance) / length
+            return _trace(x + np.sin(angle), np.cos(angle), colour, **style)
+
+        squares = {"symbol": "square", "size": 6, "color": ORANGE}
+        fixed += [
+            spots(np.linspace(0, line.length, 90), GREY, width=1),
+            spots(line.position[line.platforms], None, mode="markers", marker=squares),
+        ]
+        names.append({"x": 2.5 * i, "y": 0, "text": name, "showarrow": False})
+        where = [
+            np.interp(clock, np.c_[path.arrival, path.departure].ravel(), path.distance.repeat(2))
+            for path in run.paths()
+        ]
+        dots = {"size": 12, "color": [RED if t == train else BLUE for t in range(run.trains)]}
+        moving.append(
+            [spots(now, None, mode="markers", marker=dots) for now in np.transpose(where)]
+        )
+    frames = {f"{t / 60:.1f}": ("", list(now)) for t, *now in zip(clock, *moving, strict=True)}
+    play = {
+        "frame": {"duration": 70, "redraw": False},
+        "transition": {"duration": 0},
+        "fromcurrent": True,
+    }
+    buttons = [
+        {"label": "Play", "method": "animate", "args": [None, play]},
+        {"label": "Pause", "method": "animate", "args": [[None], _JUMP]},
+    ]
+    return _explorer(
+        fixed,
+        frames,
+        "minutes: ",
+        0,
+        height=430,
+        annotations=names,
+        updatemenus=[
+            {
+                "type": "buttons",
+                "buttons": buttons,
+                "direction": "left",
+                "x": 0.5,
+                "xanchor": "center",
+                "y": 1,
+                "yanchor": "bottom",
+            }
+        ],
+        xaxis=_HIDDEN | {"range": [-1.15, 2.5 * len(runs) - 1.35]},
+        yaxis=_HIDDEN | {"range": [-1.15, 1.15], "scaleanchor": "x"},
+    )

@@ -1,0 +1,132 @@
+"""The line and the trains on it."""
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+from numpy.typing import ArrayLike
+
+from metro_repro._checks import Floats
+from metro_repro.plots._fonts import fonts_for
+from metro_repro.plots._style import BLUE, GREY, INK, ORANGE, RED, figure_and_axes, literal, styled
+from metro_repro.traffic.line import Line
+from metro_repro.traffic.run import Run
+
+
+def traces(run: Run, window: tuple[float, float]) -> list[Floats]:
+    """For each train, rows of (time, position) that cover `window`, with NaN between laps."""
+    line, result = run.line, []
+    for path in run.paths():
+        enter = path.arrival - line.run_time[path.node]
+        seen = (path.departure >= window[0]) & (enter <= window[1])
+        at = line.position[path.node]
+        end_of_lap = np.where(path.node == line.n_segments - 1, np.nan, at)
+        times = np.column_stack([enter, path.arrival, path.departure, path.departure])
+        places = np.column_stack([np.r_[0, line.position][path.node], at, at, end_of_lap])
+        points = np.column_stack([times[seen].ravel(), places[seen].ravel()])
+        result.append(points[np.diff(points, axis=0, prepend=np.inf).any(axis=1)])
+    return result
+
+
+def outbound_platforms(line: Line) -> np.ndarray:
+    """The platforms up to the first turnaround, where a station's name repeats; else all."""
+    names = [line.names[node] for node in line.platforms]
+    turns = [i for i in range(1, len(names)) if names[i] and names[i] == names[i - 1]]
+    return line.platforms[: min(turns, default=None)]
+
+
+@styled
+def time_distance(
+    run: Run,
+    window: tuple[float, float] | None = None,
+    *,
+    whole_ring: bool = False,
+    colour: str = BLUE,
+    train: int | None = None,
+    title: str = "",
+    ax: Axes | None = None,
+) -> Figure:
+    """Each train's position against time, over `window` in seconds.
+
+    A line with named stations is shown in its outbound direction, unless `whole_ring` is set.
+    `train` picks out one entry of ``run.paths()``.
+    """
+    line = run.line
+    window = window or (run.departure[0].max(), run.departure[-1].min())
+    stops = outbound_platforms(line)
+    named = not whole_ring and len(stops) > 1 and all(line.names[node] for node in stops)
+    figure, ax = figure_and_axes(ax, max(3.4, min(9, 0.24 * len(stops) * named + 1)))
+    unit = 1 if line.segment_length is None else 1000
+    for index, points in enumerate(traces(run, window)):
+        pen = (RED, 2.2) if index == train else (colour, 1.1)
+        ax.plot(points[:, 0] / 60, points[:, 1] / unit, color=pen[0], lw=pen[1])
+    if named:
+        at = line.position[stops] / unit
+        gap = np.ptp(at) * 0.125 / (figure.get_figheight() * ax.get_position().height)  # 9 pt
+        labels, last = [], -np.inf
+        for place, node in zip(at, stops, strict=True):  # leave out a name that would overlap
+            name = line.names[node] if place - last >= gap else ""
+            labels.append(literal(name if len(name) <= 28 else name[:27] + "…"))
+            last = place if name else last
+        ax.set_yticks(at, labels, fontsize=9, fontfamily=fonts_for(labels))
+        ax.set_ylim(at[0] - np.ptp(at) / 50, at[-1] + np.ptp(at) / 50)
+    else:
+        ax.set(
+            ylim=(0, line.length / unit * 1.02),
+            ylabel=f"position ({'km' if unit > 1 else 'segments'})",
+        )
+    ax.grid(axis="y", alpha=0.25)
+    ax.set(xlim=np.divide(window, 60), xlabel="time (min)", title=title)
+    return figure
+
+
+@styled
+def line_map(line: Line, placement: ArrayLike, *, ax: Axes | None = None) -> Figure:
+    """A two-way line from above, to scale, with a train on each segment marked in `placement`."""
+    figure, ax = figure_and_axes(ax, 2.6)
+    out = outbound_platforms(line)
+    first, turn = out[0], out[-1]
+    corners = np.r_[0, line.position][[first, first + 1, turn + 1, turn + 2, -1]]
+    reach = corners[2] - corners[1]
+
+    def xy(position: Floats) -> Floats:
+        stage = np.interp(position, corners, range(5))
+        angle = np.pi * np.interp(stage, range(5), [0, 1, 1, 2, 2])
+        x = np.interp(stage, range(5), [0, 0, 1, 1, 0]) - 0.05 * np.sin(angle)
+        return np.array([x, -0.05 * np.cos(angle)])
+
+    ax.plot(*xy(np.interp(np.linspace(0, 4, 401), range(5), corners)), color=GREY, lw=1.2)
+    ax.plot(*xy(line.position), "|", color=INK, ms=7, label="node")
+    ax.plot(*xy(line.position[line.platforms]), "s", color=ORANGE, mec=INK, ms=7, label="platform")
+    edges = np.r_[0, line.position]
+    for index, j in enumerate(np.flatnonzero(placement)):
+        body = xy(edges[j] + (edges[j + 1] - edges[j]) * np.linspace(0.2, 0.8, 20))
+        ax.plot(*body, color=BLUE, lw=5, solid_capstyle="butt", label="" if index else "train")
+    for node in out:
+        x = (line.position[node] - corners[1]) / reach
+        name = literal(line.names[node])
+        ax.text(
+            x, 0.075, name, rotation=50, rotation_mode="anchor", size=10, family=fonts_for([name])
+        )
+    for y, way in ((0.02, "→"), (-0.025, "←")):
+        ax.text(0.47, y, way, ha="center", va="center")
+    ax.set(xlim=(-0.07, 1.14), ylim=(-0.09, 0.33), aspect="equal")
+    ax.set_axis_off()
+    ax.legend(loc="upper center", bbox_to_anchor=(0.47, 0), ncols=3)
+    return figure
+
+
+@styled
+def segment_key(*, ax: Axes | None = None) -> Figure:
+    """How segments and nodes are numbered, with one train on segment j."""
+    figure, ax = figure_and_axes(ax, 1.4)
+    ax.annotate("", (3.55, 0), (-0.3, 0), arrowprops={"arrowstyle": "-|>", "color": GREY})
+    ax.plot([0, 1, 3], [0] * 3, "|", color=INK, ms=14)
+    ax.plot(2, 0, "s", color=ORANGE, mec=INK, ms=11)
+    ax.plot([1.25, 1.75], [0, 0], color=BLUE, lw=11, solid_capstyle="butt")
+    for x, name in enumerate(["j-2", "j-1", "j", "j+1"]):
+        ax.text(x, -0.45, f"node ${name}$", ha="center", va="top")
+        if x:
+            ax.text(x - 0.5, 0.35, f"segment ${name}$\n$b_{{{name}}}={int(x == 2)}$", ha="center")
+    ax.set(xlim=(-0.45, 3.6), ylim=(-1, 1.4))
+    ax.set_axis_off()
+    return figure

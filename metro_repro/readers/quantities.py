@@ -1,0 +1,136 @@
+"""Read a cell such as ``1 359``, ``0,618 km`` or ``1:30`` as metres, seconds or a rate."""
+
+import re
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass
+from fractions import Fraction
+
+from metro_repro.readers.sheets import Cell
+from metro_repro.readers.survey import MAX_HOP
+
+
+def _units(*groups: tuple[str, str]) -> dict[str, Fraction]:
+    return {name: Fraction(factor) for factor, names in groups for name in names.split()}
+
+
+_LENGTH = _units(
+    ("1", "m metre metres meter meters mètres"),
+    ("1000", "km kms kilometre kilometres kilometer kilometers"),
+    ("1609.344", "mi mile miles"),
+    ("0.3048", "ft feet"),
+)
+_TIME = _units(
+    ("1", "s sec secs second seconds"),
+    ("60", "min mins minute minutes"),
+    ("3600", "h hr hour hours"),
+)
+_RATE = {f"/{name}": 1 / factor for name, factor in _TIME.items()}
+_CLOCK_UNITS = ("m:ss", "mm:ss", "h:mm:ss", "hh:mm:ss", "min:s", "min:sec")
+_EMPTY = ("", "-", "–", "—", "n/a", "na")
+_NUMBER = re.compile(r"\+?([.,]?\d(?:[\d.,'’ ]*\d)?\.?)(e[+-]?\d{1,2})? ?(\D*)")
+
+
+@dataclass(frozen=True)
+class Kind:
+    """A column's units, and the range of values that a metro could have, in the first of them."""
+
+    units: Mapping[str, Fraction]
+    low: float
+    high: float
+
+    def factor(self, unit: str) -> Fraction:
+        """What one `unit` is worth; no unit means the first."""
+        name = re.sub(r"^(passengers?|pass\.?|pax|people|persons|p)? ?(/|per )\s*", "/", unit)
+        name = name.strip(" .")
+        if not name or (name in _CLOCK_UNITS and self.units is _TIME):
+            return Fraction(1)
+        if name not in self.units:
+            known = {factor: name for name, factor in reversed(list(self.units.items()))}
+            raise ValueError(
+                f"the unit {unit!r} is not one of {', '.join(reversed(known.values()))}"
+            )
+        return self.units[name]
+
+
+KINDS = {
+    "distance": Kind(_LENGTH, 10, MAX_HOP),
+    "run_time": Kind(_TIME, 5, 3600),
+    "dwell": Kind(_TIME, 0, 1800),
+    "demand": Kind(_RATE, 0, float("inf")),
+}
+
+
+def _readings(digits: str) -> dict[str, Fraction]:
+    """The value of `digits` under each decimal mark that makes it a well-formed number."""
+    found = {}
+    for mark, other in (".,", ",."):
+        whole, _, part = digits.partition(mark)
+        grouped = re.fullmatch(rf"\d*|[1-9]\d{{0,2}}([{other}'’ ]\d{{3}})+", whole)
+        if grouped and re.fullmatch(r"\d*", part):
+            found[mark] = Fraction(int(re.sub(r"\D", "", whole + part)), 10 ** len(part))
+    return found
+
+
+def decimal_marks(cells: Iterable[Cell]) -> set[str]:
+    """The decimal marks that some cell leaves no doubt about."""
+    numbers = (_NUMBER.fullmatch(cell.lower()) for cell in cells if isinstance(cell, str))
+    readings = (_readings(number[1]) for number in numbers if number)
+    return {mark for reading in readings if len(reading) == 1 for mark in reading}
+
+
+def _clock(text: str) -> Fraction | None:
+    if match := re.fullmatch(r"(?:(\d+):)?(\d+):([0-5]\d(?:[.,]\d+)?)(?: ?min)?", text):
+        hours, minutes, seconds = match.groups("0")
+    elif match := re.fullmatch(r"(\d+) ?m(?:in)? ?([0-5]?\d) ?(?:s|sec)?", text):
+        hours, (minutes, seconds) = "0", match.groups()
+    else:
+        return None
+    return 3600 * int(hours) + 60 * int(minutes) + Fraction(seconds.replace(",", "."))
+
+
+def quantity(cell: Cell, column: str, unit: str, marks: set[str]) -> tuple[float, bool] | None:
+    """A cell's value, and whether its unit was stated; None for an empty cell.
+
+    `unit` is the header's. `marks` are the decimal marks that the file is known to use.
+    """
+    kind = KINDS[column]
+    text = cell.lower() if isinstance(cell, str) else f"{cell:.16e}"
+    if text in _EMPTY:
+        return None
+    if text.startswith(("-", "−")):
+        raise ValueError(f"{shown(cell)} is negative")
+    if kind.units is _TIME and (seconds := _clock(text)) is not None:
+        values, unit = {seconds}, "s"
+    elif (number := _NUMBER.fullmatch(text)) and (readings := _readings(number[1])):
+        unit = number[3] or unit
+        if isinstance(cell, float):
+            readings, scale = {".": Fraction(repr(cell))}, kind.factor(unit)
+        else:
+            scale = kind.factor(unit) * Fraction(f"1{number[2] or ''}")
+        settled = [mark for mark in readings if {mark} == marks] or list(readings)
+        values = {readings[mark] * scale for mark in settled}
+    else:
+        raise ValueError(f"{shown(cell)} is not a number")
+
+    if len(values) > 1:
+        likely = {value for value in values if kind.low <= value <= kind.high}
+        if len(likely) != 1 or not unit:
+            low, high = sorted(readings.values())
+            raise ValueError(
+                f"{shown(cell)} is ambiguous: it could be {float(low):g} or {high}; write it with "
+                "no "
+                "thousands separator, or with other than three decimals"
+            )
+        values = likely
+    value, base = float(values.pop()), next(iter(kind.units))
+    if value > kind.high:
+        raise ValueError(
+            f"{shown(cell)} is {value:,.0f} {base}, and the limit is {kind.high:,} {base}; check "
+            "the unit"
+        )
+    return value, bool(unit)
+
+
+def shown(cell: Cell) -> str:
+    """A cell as text for a message."""
+    return repr(cell[:40]) if isinstance(cell, str) else f"{cell:g}"

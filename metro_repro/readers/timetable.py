@@ -1,0 +1,224 @@
+"""The trips of some routes, grouped by the stations at which they call."""
+
+import math
+import re
+from array import array
+from collections import defaultdict
+from collections.abc import Collection
+from contextlib import suppress
+from dataclasses import dataclass
+from functools import lru_cache
+from itertools import pairwise
+from typing import Any
+
+import numpy as np
+
+from metro_repro._checks import Floats, Ints
+from metro_repro.readers.feed import Feed
+from metro_repro.readers.survey import MAX_STATIONS, tidy
+
+MAX_CALLS = 20_000_000  # rows of stop_times.txt on the chosen route
+
+
+@dataclass(frozen=True)
+class Station:
+    """A parent station, or else the stops that share a name."""
+
+    key: str
+    name: str
+    latitude: float  # NaN if the feed does not say
+    longitude: float
+
+
+@dataclass(frozen=True, eq=False)
+class Pattern:
+    """The trips of one route and direction that call at the same stations in the same order."""
+
+    route: str
+    direction: str
+    stations: tuple[Station, ...]
+    runs: Floats  # how many times each trip runs
+    first_rows: Ints  # where each trip's calls start in the timetable
+
+    @property
+    def calls(self) -> float:
+        """How much of the service this pattern is."""
+        return float(self.runs.sum()) * len(self.stations)
+
+
+@lru_cache(maxsize=200_000)
+def _seconds(text: str) -> int:
+    """Seconds after midnight; −1 for a blank."""
+    if not text.strip():
+        return -1
+    if not (match := re.fullmatch(r"(\d{1,3}):([0-5]\d)(?::([0-5]\d))?", text.strip())):
+        raise ValueError(f"{text!r} is not a time such as 7:05:00 or 25:10:00")
+    hours, minutes, seconds = map(int, match.groups("0"))
+    return 3600 * hours + 60 * minutes + seconds
+
+
+def _stations(feed: Feed, used: Collection[str]) -> list[Station]:
+    """The station of each stop in `used`."""
+    stops: dict[str, Any] = {
+        cells[0].strip(): (row, *cells[1:])
+        for row, cells in feed.rows(
+            "stops.txt", "stop_id stop_name", "stop_lat stop_lon parent_station"
+        )
+    }
+
+    def degrees(row: int, column: str, text: str, limit: int) -> float:
+        with suppress(ValueError):
+            if abs(float(text)) <= limit:
+                return float(text)
+        if text.strip():
+            raise feed.error("stops.txt", row, column, f"{text!r} is not from -{limit} to {limit}")
+        return math.nan
+
+    def station(stop: str) -> Station:
+        if stop not in stops:
+            raise ValueError(
+                f"{feed.path}: stop_times.txt has the stop {stop!r}; stops.txt does not"
+            )
+        parent = stops[stop][4].strip()
+        above = stops.get(parent, stops[stop])
+        row, _, lat, lon, _ = stops[stop] if stops[stop][2].strip() else above
+        name = tidy(above[1]) or tidy(stops[stop][1]) or tidy(stop)
+        place = degrees(row, "stop_lat", lat, 90), degrees(row, "stop_lon", lon, 180)
+        key = f"parent {parent}" if parent else f"name {name.casefold()}"
+        return Station(key, name, *(place if any(place) else (math.nan, math.nan)))
+
+    return [station(stop) for stop in used]
+
+
+def _runs(feed: Feed, trips: dict[str, int]) -> Floats:
+    """How often each trip runs: once, unless frequencies.txt repeats it."""
+    runs, name = np.zeros(len(trips)), "frequencies.txt"
+    rows = feed.rows(name, "trip_id start_time end_time headway_secs") if feed.has(name) else ()
+    for cells, row in {cells: row for row, cells in rows if cells[0].strip() in trips}.items():
+        try:
+            span, every = _seconds(cells[2]) - _seconds(cells[1]), int(cells[3])
+        except ValueError as error:
+            raise feed.error(name, row, "start_time, end_time or headway_secs", error) from None
+        if span < 0 or every <= 0:
+            raise feed.error(
+                name, row, "headway_secs", "it must be above 0, and end_time after start_time"
+            )
+        runs[trips[cells[0].strip()]] += math.ceil(span / every)
+    return np.maximum(runs, 1)
+
+
+class Timetable:
+    """Calls sorted by trip and sequence, in columns; a blank is −1, or NaN in `distance`."""
+
+    def __init__(self, feed: Feed, routes: Collection[str]) -> None:
+        trips: dict[str, int] = {}
+        services: list[tuple[str, str]] = []
+        for _, (trip, route, direction) in feed.rows(
+            "trips.txt", "trip_id route_id", "direction_id"
+        ):
+            if route.strip() in routes and trip.strip() not in trips:
+                trips[trip.strip()] = len(trips)
+                services.append(_service(route.strip(), direction.strip()))
+        runs = _runs(feed, trips)
+        stops = self._read(feed, trips)
+        self._sort(feed, list(trips))
+        del trips
+        self.patterns = self._group(feed, _stations(feed, stops), services, runs)
+
+    def _read(self, feed: Feed, trips: dict[str, int]) -> dict[str, int]:
+        order, at, arrive, leave, along = array("q"), array("i"), array("i"), array("i"), array("f")
+        stops: dict[str, int] = {}
+        name, required = (
+            "stop_times.txt",
+            "trip_id stop_sequence stop_id arrival_time departure_time",
+        )
+        for row, cells in feed.rows(name, required, "shape_dist_traveled"):
+            trip = trips.get(cells[0].strip())
+            if trip is None:
+                continue
+            _, sequence, stop, arrival, departure, distance = cells
+            try:
+                column = "stop_sequence"
+                if not 0 <= (place := int(sequence)) < 2**32:
+                    raise ValueError
+                order.append(trip << 32 | place)
+                column = "shape_dist_traveled"
+                along.append(float(distance) if distance.strip() else math.nan)
+                column = "arrival_time"
+                arrive.append(_seconds(arrival))
+                column = "departure_time"
+                leave.append(_seconds(departure))
+            except ValueError:
+                text = cells[[*required.split(), "shape_dist_traveled"].index(column)]
+                form = "a time such as 7:05:00" if "time" in column else "a valid number"
+                raise feed.error(name, row, column, f"{text!r} is not {form}") from None
+            at.append(stops.setdefault(stop.strip(), len(stops)))
+            if len(at) > MAX_CALLS:
+                raise ValueError(f"{feed.path}: the route passes the limit of {MAX_CALLS:,} calls")
+        self._order, self._stop, self.arrival, self.departure, self.distance = map(
+            np.asarray, (order, at, arrive, leave, along)
+        )
+        return stops
+
+    def _keep(self, rows: np.ndarray) -> None:
+        for name in ("_order", "_stop", "arrival", "departure", "distance"):  # one copy at a time
+            setattr(self, name, getattr(self, name)[rows])
+
+    def _sort(self, feed: Feed, trips: list[str]) -> None:
+        if np.any(self._order[1:] < self._order[:-1]):
+            self._keep(np.argsort(self._order).astype(np.int32))
+        twice = np.flatnonzero(self._order[1:] == self._order[:-1])
+        for column in self._stop, self.arrival, self.departure:
+            for row in twice[column[twice] != column[twice + 1]][:1]:
+                trip, place = divmod(int(self._order[row]), 2**32)
+                raise ValueError(
+                    f"{feed.path}, stop_times.txt: trip {trips[trip]!r} has two different rows "
+                    f"with stop_sequence {place}"
+                )
+        if twice.size:
+            self._keep(np.r_[True, self._order[1:] != self._order[:-1]])
+
+    def _group(
+        self, feed: Feed, stations: list[Station], services: list[tuple[str, str]], runs: Floats
+    ) -> list[Pattern]:
+        self._order = (self._order >> 32).astype(np.int32)
+        key_of = np.unique([station.key for station in stations], return_inverse=True)[1].astype(
+            np.int32
+        )
+        keys = key_of[self._stop]
+        again = np.flatnonzero((keys[1:] == keys[:-1]) & (self._order[1:] == self._order[:-1]))
+        if again.size:  # two calls in a row at one station are one stop
+            for row in again[::-1]:
+                self.departure[row] = max(self.departure[row], self.departure[row + 1])
+            self._keep(np.delete(np.arange(len(keys), dtype=np.int32), again + 1))
+            keys = key_of[self._stop]
+        starts = np.flatnonzero(np.diff(self._order, prepend=np.int32(-1), append=np.int32(-1)))
+        if (longest := np.diff(starts).max(initial=0)) > MAX_STATIONS:
+            raise ValueError(
+                f"{feed.path}: a trip has {longest:,} stops; the limit is {MAX_STATIONS:,}"
+            )
+        groups = defaultdict(list)
+        for start, end in pairwise(starts.tolist()):
+            if end - start > 1:
+                groups[services[self._order[start]], keys[start:end].tobytes()].append(start)
+        patterns = []
+        for ((route, direction), calls), rows in groups.items():
+            stops = self._stop[rows[0] : rows[0] + len(calls) // keys.itemsize]
+            patterns.append(
+                Pattern(
+                    route,
+                    direction,
+                    tuple(stations[s] for s in stops),
+                    runs[self._order[rows]],
+                    np.array(rows),
+                )
+            )
+        return sorted(
+            patterns, key=lambda p: (-p.calls, p.direction, p.route, [s.name for s in p.stations])
+        )
+
+
+@lru_cache
+def _service(route: str, direction: str) -> tuple[str, str]:
+    """One shared pair for the many trips of a route and direction."""
+    return route, direction
