@@ -30,14 +30,18 @@ def _library(compiler: str, source: str, needs: str) -> ctypes.CDLL:
     if not shutil.which(compiler):
         raise MissingPeerError(f"no {compiler} compiler; {advice}")
     flags = ["-O2", "-DNDEBUG", "-shared", "-fPIC"]
-    done = subprocess.run([compiler, *flags, HERE / source, "-o", target], capture_output=True, text=True)
+    done = subprocess.run(
+        [compiler, *flags, HERE / source, "-o", target], capture_output=True, text=True
+    )
     if done.returncode:
         cause = next((line for line in done.stderr.splitlines() if "error" in line), done.stderr)
         raise MissingPeerError(f"{source} did not compile ({cause}); {advice}")
     return ctypes.CDLL(str(target))
 
 
-def c_loop(line: mr.Line, trains: int, departures: int, law: mr.DwellLaw) -> Callable[[], np.ndarray]:
+def c_loop(
+    line: mr.Line, trains: int, departures: int, law: mr.DwellLaw
+) -> Callable[[], np.ndarray]:
     """The recurrence in C, given our update order and, like ours, a new NumPy array to fill."""
     library, b = _library("cc", "recurrence.c", "gcc"), occupancy(line, trains, None)
     data = update_order(b), b, line.run_time, line.min_dwell, line.min_safety, *per_node(line, law)

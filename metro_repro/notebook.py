@@ -44,13 +44,12 @@ def table(header: Sequence[str], rows: Iterable[Iterable[object]], digits: int =
 
 
 def quote(**values: object) -> None:
-    """Hand values, as text, to the ``glue:text`` roles of the page.
+    """Print values, and hand them as text to the ``glue:text`` roles of the page."""
+    from IPython.display import display
 
-    Without MyST-NB there is no page to build, and this does nothing.
-    """
-    try:
-        from myst_nb import glue
-    except ImportError:
-        return
+    # What MyST-NB's `glue` sends. Its import is slow, and a downloaded chapter need not have it.
+    prefix = "application/papermill.record/"
     for name, value in values.items():
-        glue(name, str(value), display=False)
+        record = {"scrapbook": {"name": name, "mime_prefix": prefix}}
+        display({f"{prefix}text/plain": repr(str(value))}, raw=True, metadata=record)
+    print(*(f"{name} = {value}" for name, value in values.items()), sep="; ")

@@ -68,19 +68,25 @@ def heaviest_arcs(tails: Index, heads: Index, weights: Floats, live: Bools) -> I
 
 
 @compiled
-def evaluate(parent: Ints, weight: Floats, delay: Floats) -> tuple[Floats, Floats, Ints]:
-    """Each node's rate and bias under a policy, and the lowest node of each of its cycles.
-
-    `parent`, `weight` and `delay` describe each node's chosen arc.
-    """
-    n = len(parent)
-    rate, bias = np.full(n, -np.inf), np.zeros(n)
+def evaluate(
+    tails: Index, weights: Floats, delays: Floats, policy: Ints
+) -> tuple[Floats, Floats, Ints]:
+    """Each node's rate and bias under a policy, and the lowest node of each of its cycles."""
+    n = len(policy)
+    parent, rate, bias = np.empty(n, np.uint32), np.empty(n), np.empty(n)
+    weight, delay = bias, rate  # each node's place holds its arc's data until the node is reached
+    for u in range(n):
+        arc = policy[u]
+        if arc < 0:
+            rate[u], bias[u] = -np.inf, 0.0
+        else:
+            parent[u], weight[u], delay[u] = tails[arc], weights[arc], delays[arc]
     walk = np.full(n, -1, np.int32)  # the start of the walk that first met each node
-    path, roots, n_roots = np.empty(n, np.int64), np.empty(n, np.int64), 0
+    path, roots, n_roots = np.empty(n, np.uint32), np.empty(n, np.int64), 0
     for start in range(n):
-        if parent[start] < 0:
+        if policy[start] < 0:
             continue
-        length, v = 0, start
+        length, v = 0, np.uint32(start)
         while walk[v] < 0:  # walk back, to a known node or round a new cycle
             walk[v], path[length] = start, v
             length, v = length + 1, parent[v]
@@ -96,12 +102,12 @@ def evaluate(parent: Ints, weight: Floats, delay: Floats) -> tuple[Floats, Float
                 duration += delay[v]
                 v = parent[v]
                 path[place] = v
-            rate[root], roots[n_roots] = total / duration, root
+            rate[root], bias[root], roots[n_roots] = total / duration, 0.0, root
             n_roots, length = n_roots + 1, end - 1
         for place in range(length - 1, -1, -1):
             v = path[place]
-            rate[v] = rate[parent[v]]
-            bias[v] = weight[v] - rate[v] * delay[v] + bias[parent[v]]
+            pace = rate[parent[v]]
+            rate[v], bias[v] = pace, weight[v] - pace * delay[v] + bias[parent[v]]
     return rate, bias, roots[:n_roots]
 
 

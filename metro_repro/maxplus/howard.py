@@ -55,7 +55,7 @@ class Howard:
         live = _loops.fed_by_cycle(first, heads, np.ones_like(implicit))
         self.chosen = _loops.heaviest_arcs(self.tails, heads, self.weights, live)
         self.rate, self.bias = np.full(graph.n, -np.inf), np.zeros(graph.n)
-        self.tolerance = 4 * float(np.finfo(float).eps)
+        self.tolerance = 1e-14
 
     def policy(self) -> Policy:
         """A copy of the state, in the graph's own numbering of arcs."""
@@ -74,15 +74,14 @@ class Howard:
         raised = np.zeros(len(self.chosen), dtype=bool)
         for _ in range(limit):
             chosen, old_rate = self.chosen, self.rate
-            parent = np.where(chosen >= 0, self.tails[chosen].astype(np.int64), -1)
             self.rate, self.bias, roots = _loops.evaluate(
-                parent, self.weights[chosen], self.delays[chosen]
+                self.tails, self.weights, self.delays, chosen
             )
             if not np.isfinite(self.bias.sum() + self.rate[roots].sum()):
                 raise ValueError("weights are too large: their sums overflow")
             # A cycle that looked better, and is not, shows that rounding exceeds the tolerance.
             if np.any(raised[roots] & (self.rate[roots] <= old_rate[roots])):
-                self.tolerance *= 4
+                self.tolerance *= 10
             yield
             roots = roots[np.argsort(-self.rate[roots], kind="stable")]
             attached = self.rate[roots[0]] > self.rate[roots[-1]] and _loops.spread_rates(

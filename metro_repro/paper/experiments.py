@@ -8,12 +8,22 @@ from numpy.typing import ArrayLike
 from metro_repro._checks import Floats
 from metro_repro.traffic.control import demand_sweep, stable_law
 from metro_repro.traffic.dynamics import DivergenceError, simulate
-from metro_repro.traffic.laws import DwellLaw
+from metro_repro.traffic.headways import headway, law_headway
+from metro_repro.traffic.laws import DwellLaw, per_platform, uncontrolled_law
 from metro_repro.traffic.line import Line
 from metro_repro.traffic.run import Run
+from metro_repro.traffic.serving import serving_headway
 from metro_repro.traffic.steady import steady_state
 
-__all__ = ["averages", "delayed", "growth", "nearest_symmetric", "simulated_sweep"]
+__all__ = [
+    "averages",
+    "control_outcome",
+    "delay_outcome",
+    "delayed",
+    "growth",
+    "nearest_symmetric",
+    "simulated_sweep",
+]
 
 
 def averages(line: Line, trains: Iterable[int], departures: int) -> dict[str, Floats]:
@@ -71,6 +81,32 @@ def growth(line: Line, trains: int, law: DwellLaw, departures: int) -> float:
         return float(np.abs(delayed(line, trains, law, 1, departures)[1]).max())
     except DivergenceError:
         return np.inf
+
+
+def delay_outcome(line: Line, trains: int, demand: ArrayLike, departures: int = 200) -> str:
+    """What becomes of a 1 s delay to the steady regime of the uncontrolled line."""
+    law = uncontrolled_law(line, demand)
+    if law_headway(line, trains, *per_platform(line, law)) == np.inf:
+        return "no steady regime"
+    worst = growth(line, trains, law, departures)
+    return (
+        "never grows" if worst < 1.001 else "grows, under 100 s" if worst < 100 else "passes 100 s"
+    )
+
+
+def control_outcome(line: Line, trains: int, demand: float, departures: int = 400) -> str:
+    """How the paper's control compares with the best service, to within 1 %."""
+    least = serving_headway(line, trains, demand)
+    if least == np.inf:
+        return "no law can serve all"
+    law = stable_law(line, trains, demand)
+    if simulate(line, trains, departures, law).served().min() < 0.99 * demand:
+        return "leaves some behind"
+    return (
+        "serves all, too slowly"
+        if headway(line, trains, law) > 1.01 * least
+        else "the best possible"
+    )
 
 
 def nearest_symmetric(line: Line, demand: ArrayLike) -> int:

@@ -5,7 +5,7 @@ from itertools import cycle
 
 import numpy as np
 from matplotlib.axes import Axes
-from matplotlib.colors import ListedColormap, to_rgba
+from matplotlib.colors import CenteredNorm, ListedColormap, to_rgba
 from matplotlib.figure import Figure
 from matplotlib.patches import Patch
 from matplotlib.ticker import MaxNLocator
@@ -76,9 +76,9 @@ def level_map(
     """Filled contours of `values`, one row per demand. Values that are not finite are hatched."""
     figure, ax = figure_and_axes(ax, 3.8)
     ax.patch.set(hatch="////", edgecolor="0.75")
-    filled = ax.contourf(
-        trains, demand, np.ma.masked_invalid(values), 10 if levels is None else levels
-    )
+    z = np.ma.masked_invalid(values)
+    signed = {"cmap": "RdBu", "norm": CenteredNorm()} if z.min() < 0 < z.max() else {}
+    filled = ax.contourf(trains, demand, z, 10 if levels is None else levels, **signed)
     figure.colorbar(filled, ax=ax, label=label)
     ax.set(xlabel="trains", ylabel="demand (passengers/s)")
     return figure
@@ -96,7 +96,7 @@ def region_map(
     """A colour for each name in `regions`, one row per demand; `boundaries` are demand by fleet."""
     figure, ax = figure_and_axes(ax, 4.2)
     names, codes = np.unique(regions, return_inverse=True)
-    spare = cycle([*COLOURS[3:], "0.55"])
+    spare = cycle([*COLOURS[3:], "0.25"])
     colours = [to_rgba(_REGION_COLOURS.get(name) or next(spare), 0.55) for name in names]
     x, y = np.asarray(trains), np.asarray(demand)
     palette = ListedColormap(colours)

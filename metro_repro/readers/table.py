@@ -55,12 +55,13 @@ class _Table:
 
         body = enumerate(sheet.rows[top + 1 :], top + 2)
         self.rows = [(number, row) for number, row in body if any(cell != "" for cell in row)]
-        if len(sheet.rows) > MAX_ROWS or not 2 <= len(self.rows) <= MAX_STATIONS:
+        if len(sheet.rows) > MAX_ROWS or len(self.rows) > MAX_STATIONS:
             raise ValueError(
-                f"{self.place}: {len(self.rows):,} stations in {len(sheet.rows):,} rows; a line "
-                "needs at least 2, and the "
-                f"limit is {MAX_STATIONS:,} stations and {MAX_ROWS:,} rows"
+                f"{self.place}: too long; the limit is {MAX_STATIONS:,} stations and {MAX_ROWS:,} "
+                "rows"
             )
+        if len(self.rows) < 2:
+            raise ValueError(f"{self.place}: a line needs at least 2 stations below the headings")
         for number, row in self.rows if sheet.delimiter else ():
             if any(row[len(header) :]):
                 raise ValueError(
@@ -195,6 +196,10 @@ def survey_table(path: Path, loop: bool, design: Design) -> Survey:
                 f"{table.place}: an empty demand is read as 0: {', '.join(blank)}"
             )
     run_times = [seconds for _, seconds in times]
+    for name, cells in (("run_time", times), ("dwell", list(enumerate(dwells)))):
+        gaps = [str(table.rows[i][0]) for i, value in cells if value is None]
+        if 0 < len(gaps) < len(cells):
+            table.notes.append(f"The {name} is missing, and assumed, in row {', '.join(gaps)}.")
     try:
         line = build_line(
             stations, distances, run_times=run_times, dwells=dwells, loop=loop, design=design

@@ -1,0 +1,253 @@
+"""Measure the package beside its peers. `python benchmarks/run.py --help` lists the groups."""
+
+import argparse
+import os
+import platform
+import statistics
+import subprocess
+import sys
+import tempfile
+import time
+import tracemalloc
+from collections.abc import Callable, Iterator
+from functools import partial
+from importlib.metadata import PackageNotFoundError, version
+from pathlib import Path
+
+import numpy as np
+from peers import MissingPeerError, boost_solver, c_loop
+from workloads import random_graph, random_ring, write_feed
+
+import metro_repro as mr
+from metro_repro.paper.experiments import simulated_sweep
+
+ROOT = Path(__file__).parents[1]
+HEADER = ("Work", "Ours", "Beside", "Ratio", "Target", "Met")
+SEEDS = range(5)
+
+Work = Callable[[], object]
+Row = tuple[str, str, str, str, str, str]
+
+
+def medians(*works: Work, repeats: int = 7, warm: bool = True) -> list[float]:
+    """Median seconds of each work. They take turns, so that a busy moment slows all alike."""
+    times: list[list[float]] = [[] for _ in works]
+    for _ in range(repeats + warm):
+        for work, samples in zip(works, times, strict=True):
+            start = time.perf_counter()
+            work()
+            samples.append(time.perf_counter() - start)
+    return [statistics.median(samples[warm:]) for samples in times]
+
+
+def peak_bytes(work: Work) -> int:
+    tracemalloc.start()
+    work()
+    peak = tracemalloc.get_traced_memory()[1]
+    tracemalloc.stop()
+    return peak
+
+
+def seconds(value: float) -> str:
+    return f"{value:.3g} s" if value >= 0.9995 else f"{1000 * value:.3g} ms"
+
+
+def verdict(met: bool) -> str:
+    return "yes" if met else "**no**"
+
+
+def compared(name: str, ours: float, theirs: float, most: float) -> Row:
+    ratio = ours / theirs
+    return (
+        name,
+        seconds(ours),
+        seconds(theirs),
+        f"{ratio:.2g}",
+        f"≤ {most:g}",
+        verdict(ratio <= most),
+    )
+
+
+def limited(name: str, value: float, most: float, unit: str = "s") -> Row:
+    return name, f"{value:.3g} {unit}", "", "", f"< {most:g} {unit}", verdict(value < most)
+
+
+def scaled(name: str, small: list[Work], large: list[Work]) -> Row:
+    """Time and memory at ten times the size; the median over the instances given."""
+    times = np.median(
+        [medians(*pair, repeats=3) for pair in zip(large, small, strict=True)], axis=0
+    )
+    slower, bigger = times[0] / times[1], peak_bytes(large[0]) / peak_bytes(small[0])
+    ratios = f"{slower:.0f}; memory {bigger:.0f}"
+    return f"{name} × 10", *map(seconds, times), ratios, "≤ 20", verdict(max(slower, bigger) <= 20)
+
+
+def simulation() -> Iterator[Row]:
+    line = mr.line14()
+    law = mr.stable_law(line, 21, 5)
+    ours, theirs = partial(mr.simulate, line, 21, 100_000, law), c_loop(line, 21, 100_000, law)
+    np.testing.assert_allclose(ours().departure, theirs(), rtol=1e-12)
+    yield compared("`simulate`, beside C", *medians(ours, theirs, repeats=15), 1.2)
+    yield scaled("`simulate`", [ours], [partial(mr.simulate, line, 21, 1_000_000, law)])
+
+
+def beside_boost(
+    name: str, cases: list[tuple[mr.maxplus.EventGraph, float | None]], most: float
+) -> Row:
+    """Each case is a graph and its answer, if a formula gives one.
+
+    Reversing every arc changes no cycle mean, but it changes how well Boost does. Boost gets
+    the faster direction among those in which it is right. We get the graph as it is.
+    """
+    times, wrong = [], 0
+    for graph, known in cases:
+        ours = graph.max_cycle_mean()
+        np.testing.assert_allclose(ours, known or ours, rtol=1e-9)
+        reverse = mr.maxplus.EventGraph(
+            graph.n, graph.heads, graph.tails, graph.weights, graph.delays
+        )
+        solvers = [boost_solver(graph), boost_solver(reverse)]
+        right = [solve for solve in solvers if np.isclose(solve(), ours, rtol=1e-9)]
+        if not right and known is None:
+            raise AssertionError(f"{name}: Boost disagrees, and no formula says who is right")
+        wrong += not right
+        mine, *theirs = medians(graph.max_cycle_mean, *(right or solvers), repeats=3, warm=False)
+        times.append((mine, min(theirs)))
+    remark = f" (Boost wrong on {wrong} of {len(cases)})" if wrong else ""
+    return compared(f"{name}, beside Boost{remark}", *np.median(times, axis=0), most)
+
+
+def graphs() -> Iterator[Row]:
+    for n in 10_000, 100_000:
+        name = f"Random graph of {n:,}"
+        yield beside_boost(name, [(random_graph(n, seed), None) for seed in SEEDS], 0.5)
+        yield scaled(
+            name,
+            *([random_graph(size, seed).max_cycle_mean for seed in SEEDS] for size in (n, 10 * n)),
+        )
+
+
+def rings() -> Iterator[Row]:
+    for n in 10_000, 100_000:
+        for percent in 10, 50, 90:
+            name = f"Ring of {n:,}, {percent} % full"
+            small, large = (
+                [random_ring(size, percent, seed) for seed in SEEDS] for size in (n, 10 * n)
+            )
+            yield beside_boost(name, small, 1)
+            yield scaled(
+                name, *([graph.max_cycle_mean for graph, _ in cases] for cases in (small, large))
+            )
+
+
+def sweep() -> Iterator[Row]:
+    line, fleets, demands = mr.line14(), range(1, 78), np.linspace(0, 15, 100)
+    ours = partial(mr.demand_sweep, line, fleets, demands)
+    start = time.perf_counter()
+    estimate = simulated_sweep(line, fleets, demands, 1, 10_000)
+    theirs = time.perf_counter() - start
+    np.testing.assert_allclose(estimate, ours(), rtol=2e-3)
+    (mine,) = medians(ours)
+    faster = theirs / mine
+    yield (
+        "`demand_sweep`, beside simulation",
+        seconds(mine),
+        seconds(theirs),
+        f"1 / {faster:,.0f}",
+        "≤ 1 / 1,000",
+        verdict(faster >= 1000),
+    )
+    yield scaled(
+        "`demand_sweep`", [ours], [partial(mr.demand_sweep, line, fleets, np.linspace(0, 15, 1000))]
+    )
+
+
+def command(*words: object, **options: object) -> Work:
+    return partial(
+        subprocess.run, list(map(str, words)), check=True, capture_output=True, **options
+    )
+
+
+def commands() -> Iterator[Row]:
+    python, program = sys.executable, Path(sys.executable).with_name("metro-repro")
+    starts = (
+        command(python, "-c", "import numpy"),
+        command(python, "-c", "import metro_repro"),
+        command(program, "--help"),
+    )
+    numpy, package, usage = medians(*starts, repeats=15)
+    yield compared("`import metro_repro`, beside `import numpy`", package, numpy, 2)
+    yield compared("`metro-repro --help`, beside `import numpy`", usage, numpy, 2)
+    with tempfile.TemporaryDirectory() as folder:
+        for words in ["verify"], ["figures", "--out", folder]:
+            for remark, plain in ("", "0"), (", not compiled", "1"):
+                work = command(program, *words, env=os.environ | {"NUMBA_DISABLE_JIT": plain})
+                yield limited(
+                    f"`metro-repro {words[0]}`{remark}", *medians(work, repeats=3, warm=False), 30
+                )
+
+
+def feeds() -> Iterator[Row]:
+    # Linux only: the peak of this process alone, which ru_maxrss would mix with its parent's.
+    script = (
+        "import sys, metro_repro; line = metro_repro.read_gtfs(sys.argv[1], 'R0'); "
+        "assert line.n_platforms == 50; "
+        "print(open('/proc/self/status').read().split('VmHWM:')[1].split()[0])"
+    )
+    for routes, remark in (100, "1 % on the route"), (1, "all on the route, unsorted"):
+        with tempfile.TemporaryDirectory() as folder:
+            feed = write_feed(Path(folder), rows=5_000_000, routes=routes)
+            start = time.perf_counter()
+            done = command(sys.executable, "-c", script, feed)()
+            yield limited(f"GTFS, 5 million rows, {remark}", time.perf_counter() - start, 30)
+            yield limited("The same, peak memory", int(done.stdout) * 1024 / 1e6, 300, "MB")
+
+
+def make() -> Iterator[Row]:
+    for target, most in ("book", 120), ("test", 240):
+        yield limited(
+            f"`make {target}`",
+            *medians(command("make", "-C", ROOT, target), repeats=1, warm=False),
+            most,
+        )
+
+
+def hardware() -> str:
+    name = platform.processor() or platform.machine()
+    if (info := Path("/proc/cpuinfo")).exists() and "model name" in info.read_text():
+        name = info.read_text().split("model name")[1].splitlines()[0].strip(" \t:")
+    return (
+        f"{name}, {os.cpu_count()} cores, {platform.system()}; Python {platform.python_version()}, "
+        f"NumPy {np.__version__}, numba {version('numba')}."
+    )
+
+
+def main() -> int:
+    groups = {g.__name__: g for g in (simulation, graphs, rings, sweep, commands, feeds, make)}
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--only", nargs="+", choices=groups, default=list(groups))
+    parser.add_argument("--record", action="store_true", help="store the table for the book")
+    args = parser.parse_args()
+    if args.record and set(args.only) != set(groups):
+        parser.error("--record needs every group")
+    try:
+        lines = [hardware(), "", f"| {' | '.join(HEADER)} |", "|---" * len(HEADER) + "|"]
+    except PackageNotFoundError:
+        parser.error("the benchmark needs numba: pip install numba")
+    print(*lines, sep="\n")
+    skipped = False
+    for name in args.only:
+        try:
+            for row in groups[name]():
+                lines.append(f"| {' | '.join(row)} |")
+                print(lines[-1], flush=True)
+        except MissingPeerError as error:
+            print(f"{name} skipped: {error}", file=sys.stderr)
+            skipped = True
+    if args.record and not skipped:
+        (ROOT / "benchmarks" / "results.md").write_text("\n".join(lines) + "\n", encoding="utf-8")
+    return int(skipped)
+
+
+if __name__ == "__main__":
+    sys.exit(main())

@@ -1,0 +1,57 @@
+"""Seeded inputs for the benchmark."""
+
+import io
+import zipfile
+from pathlib import Path
+
+import numpy as np
+
+import metro_repro as mr
+from metro_repro.maxplus import EventGraph
+
+STOPS = 25
+
+
+def random_graph(n: int, seed: int) -> EventGraph:
+    """Five arcs from each node to random nodes, weights from 0 to 100, delays 1 to 4."""
+    rng, arcs = np.random.default_rng(seed), 5 * n
+    heads, weights = rng.integers(n, size=arcs), rng.uniform(0, 100, arcs)
+    return EventGraph(n, np.arange(n).repeat(5), heads, weights, rng.integers(1, 5, arcs))
+
+
+def random_ring(n: int, percent: int, seed: int) -> tuple[EventGraph, float]:
+    """The event graph of a random line that is `percent` full, and its headway by the formula."""
+    rng, trains = np.random.default_rng(seed), n * percent // 100
+    line = mr.Line(rng.uniform(5, 25, n), 20 * (rng.random(n) < 0.25), rng.uniform(20, 40, n))
+    return mr.event_graph(line, trains), mr.headway(line, trains)
+
+
+def write_feed(folder: Path, rows: int, routes: int) -> Path:
+    """A zipped feed with `rows` calls, shared equally by `routes`, its trips in random order."""
+    path, trips = folder / "feed.zip", rows // STOPS
+    clock = [f"{t // 3600:02}:{t // 60 % 60:02}:{t % 60:02}" for t in range(90_000)]
+    tables = {
+        "routes": ["route_id,route_short_name", *(f"R{r},{r}" for r in range(routes))],
+        "stops": [
+            "stop_id,stop_name,stop_lat,stop_lon",
+            *(f"S{s},Stop {s},{45 + s / 111},5" for s in range(STOPS)),
+        ],
+        "trips": [
+            "route_id,trip_id,direction_id",
+            *(f"R{t // 2 % routes},weekday-{t:08},{t % 2}" for t in range(trips)),
+        ],
+    }
+    with zipfile.ZipFile(path, "w", zipfile.ZIP_DEFLATED, compresslevel=1) as archive:
+        for name, lines in tables.items():
+            archive.writestr(f"{name}.txt", "\n".join(lines))
+        with io.TextIOWrapper(archive.open("stop_times.txt", "w"), "utf-8") as file:
+            file.write(
+                "trip_id,arrival_time,departure_time,stop_id,stop_sequence,shape_dist_traveled\n"
+            )
+            for trip in np.random.default_rng(0).permutation(trips).tolist():
+                for i in range(STOPS):
+                    t, stop = 18_000 + trip % 60_000 + 100 * i, STOPS - 1 - i if trip % 2 else i
+                    file.write(
+                        f"weekday-{trip:08},{clock[t]},{clock[t + 20]},S{stop},{i},{1050 * i}\n"
+                    )
+    return path
