@@ -20,3 +20,11 @@ def shared_data():
     if not folder.is_dir():
         pytest.skip("the public test data (../shared/data) is not beside this checkout")
     return folder
+
+
+def pytest_addoption(parser):
+    parser.addoption("--site", type=Path, help="the built book, to open in Chromium")
+
+
+def pytest_ignore_collect(collection_path, config):
+    return (collection_path.name == "site" and not config.getoption("--site")) or None

@@ -71,6 +71,7 @@ def delayed(
     Returns the run, and how late each of its departures is on the steady timetable.
     """
     h, start = steady_state(line, trains, law)
+    start -= start.max()  # every train is under way at time 0
     run = simulate(line, trains, departures, law, start, {(1, 0): seconds})
     return run, run.departure - start - h * np.arange(departures + 1)[:, None]
 

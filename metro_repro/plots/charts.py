@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 from itertools import cycle
+from typing import Any
 
 import numpy as np
 from matplotlib.axes import Axes
@@ -11,11 +12,26 @@ from matplotlib.patches import Patch
 from matplotlib.ticker import MaxNLocator
 from numpy.typing import ArrayLike
 
-from metro_repro.plots._style import COLOURS, INK, PHASE_COLOURS, figure_and_axes, styled
-
-_REGION_COLOURS = dict(
-    zip(("round trip", "segment", "congestion"), PHASE_COLOURS.values(), strict=True)
+from metro_repro.plots._style import (
+    COLOURS,
+    INK,
+    ORANGE,
+    PHASE_COLOURS,
+    PURPLE,
+    SKY,
+    figure_and_axes,
+    styled,
 )
+
+_REGION_COLOURS = {  # a cycle has the colour of its phase
+    **dict(zip(("round trip", "segment", "congestion"), PHASE_COLOURS.values(), strict=True)),
+    "platform": PURPLE,
+    **dict.fromkeys(("never grows", "the best possible"), "0.85"),
+    "serves all, too slowly": SKY,
+    "grows, under 100 s": ORANGE,
+    **dict.fromkeys(("passes 100 s", "leaves some behind"), PURPLE),
+    **dict.fromkeys(("no steady regime", "no law can serve all"), "0.1"),
+}
 
 
 def legend_above(ax: Axes, handles: Sequence[object] | None = None) -> None:
@@ -77,7 +93,9 @@ def level_map(
     figure, ax = figure_and_axes(ax, 3.8)
     ax.patch.set(hatch="////", edgecolor="0.75")
     z = np.ma.masked_invalid(values)
-    signed = {"cmap": "RdBu", "norm": CenteredNorm()} if z.min() < 0 < z.max() else {}
+    signed: dict[str, Any] = (
+        {"cmap": "RdBu", "norm": CenteredNorm()} if z.min() < 0 < z.max() else {}
+    )
     filled = ax.contourf(trains, demand, z, 10 if levels is None else levels, **signed)
     figure.colorbar(filled, ax=ax, label=label)
     ax.set(xlabel="trains", ylabel="demand (passengers/s)")
@@ -96,14 +114,14 @@ def region_map(
     """A colour for each name in `regions`, one row per demand; `boundaries` are demand by fleet."""
     figure, ax = figure_and_axes(ax, 4.2)
     names, codes = np.unique(regions, return_inverse=True)
-    spare = cycle([*COLOURS[3:], "0.25"])
+    spare = cycle(COLOURS)
     colours = [to_rgba(_REGION_COLOURS.get(name) or next(spare), 0.55) for name in names]
     x, y = np.asarray(trains), np.asarray(demand)
     palette = ListedColormap(colours)
     ax.pcolormesh(
         x, y, codes.reshape(len(y), len(x)), cmap=palette, vmin=-0.5, vmax=len(names) - 0.5
     )
-    ax.autoscale(False)
+    ax.set_ylim(ax.get_ylim())  # a boundary may run off the map
     handles: list[object] = [Patch(fc=c, label=n) for n, c in zip(names, colours, strict=True)]
     for (label, curve), dashes in zip((boundaries or {}).items(), cycle(["-", "--", ":"])):
         handles += ax.plot(x, np.asarray(curve), dashes, color=INK, label=label)

@@ -213,9 +213,7 @@ class Timetable:
                     np.array(rows),
                 )
             )
-        return sorted(
-            patterns, key=lambda p: (-p.calls, p.direction, p.route, [s.name for s in p.stations])
-        )
+        return sorted(patterns, key=lambda p: (-p.calls, p.direction, p.route, p.first_rows[0]))
 
 
 @lru_cache

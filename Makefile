@@ -1,0 +1,47 @@
+PYTHON ?= python3
+BIN := .venv/bin
+INSTALLED := .venv/installed
+CHAPTERS ?= $(wildcard book/*.ipynb)
+
+# Notebooks must find this environment's kernel and commands.
+export PATH := $(CURDIR)/$(BIN):$(PATH)
+export JUPYTER_PREFER_ENV_PATH := 1
+
+.PHONY: book test test-site test-install lint lab refresh bench install
+
+book: install
+	rm -rf _build
+	$(BIN)/jupyter-book build . -W --keep-going --all
+	@echo "Open $(CURDIR)/_build/html/index.html"
+
+test: install
+	$(BIN)/pytest -n 2 --dist loadfile --nbval tests metro_repro $(CHAPTERS)
+
+test-site: install
+	@test -f _build/html/index.html || $(MAKE) book
+	$(BIN)/pytest -n 2 tests/site --site _build/html
+
+test-install: install
+	$(BIN)/python scripts/check_install.py $(ARGS)
+
+lint: install
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+
+lab: install
+	$(BIN)/jupyter lab book
+
+refresh: install
+	$(BIN)/python scripts/refresh.py $(CHAPTERS)
+
+bench: install
+	$(BIN)/python benchmarks/run.py $(ARGS)
+
+install: $(INSTALLED)
+
+$(INSTALLED): requirements.txt pyproject.toml
+	@$(PYTHON) -c 'import sys; sys.version_info >= (3, 11) or sys.exit("Python 3.11 or later is needed; try make PYTHON=python3.11")'
+	test -x $(BIN)/pip || $(PYTHON) -m venv .venv
+	$(BIN)/pip install --quiet --disable-pip-version-check -r requirements.txt
+	touch $@

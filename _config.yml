@@ -1,0 +1,50 @@
+title: Max-plus traffic on a metro line
+author: the metro-repro contributors
+copyright: "2026"
+only_build_toc_files: true
+exclude_patterns: [".*", _build, build, dist, "*.egg-info", "**.ipynb_checkpoints"]
+bibtex_bibfiles: [book/references.bib]
+
+execute:
+  execute_notebooks: force # a cache would keep old numbers after the package changes
+  stderr_output: error
+  timeout: 600
+
+parse:
+  myst_enable_extensions: [colon_fence, dollarmath]
+
+launch_buttons:
+  binderhub_url: ""
+
+sphinx:
+  recursive_update: true
+  local_extensions:
+    metro_book: book/_ext
+  extra_extensions:
+    - sphinx.ext.autodoc
+    - sphinx.ext.napoleon
+    - sphinx_proof
+    - sphinx_exercise
+    - sphinx-mathjax-offline
+  config:
+    language: en
+    html_title: Max-plus traffic on a metro line
+    html_static_path: [book/_static]
+    html_css_files: [book.css]
+    html_show_copyright: false
+    html_theme_options:
+      navbar_persistent: []
+    proof_title_format: " %t"
+    bibtex_default_style: plain
+    bibtex_reference_style: author_year
+    default_role: code
+    autodoc_member_order: bysource
+    autodoc_typehints: none
+    autodoc_preserve_defaults: true
+    napoleon_use_ivar: true
+    add_module_names: false
+    nb_merge_streams: true
+    toc_object_entries_show_parents: hide
+    # An explorer carries plotly's JSON for JupyterLab beside its HTML. `make test-site` checks
+    # that each one shows.
+    suppress_warnings: [mystnb.unknown_mime_type]

@@ -1,0 +1,38 @@
+format: jb-book
+root: book/index
+parts:
+  - chapters:
+      - file: book/notation
+  - caption: Theory
+    numbered: 1
+    chapters:
+      - file: book/01-algebra
+      - file: book/02-event-graphs
+      - file: book/03-monotone-maps
+  - caption: The line
+    numbered: 1
+    chapters:
+      - file: book/04-line
+      - file: book/05-headway
+      - file: book/06-phases
+  - caption: Passengers
+    numbered: 1
+    chapters:
+      - file: book/07-instability
+      - file: book/08-control
+      - file: book/09-demand
+  - caption: Beyond the paper
+    numbered: 1
+    chapters:
+      - file: book/10-closed-form
+      - file: book/11-serving
+      - file: book/12-your-line
+  - caption: Reference
+    chapters:
+      - file: book/scorecard
+      - file: book/differences
+      - file: book/teaching
+      - file: book/command-line
+      - file: book/api
+      - file: book/performance
+      - file: book/bibliography

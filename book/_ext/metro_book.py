@@ -1,0 +1,73 @@
+"""The book's Sphinx extension: the scorecard, plotly's script, and the repository buttons."""
+
+import os
+import shutil
+from importlib.resources import files
+from pathlib import Path
+from typing import Any
+
+from docutils import nodes
+from docutils.statemachine import StringList
+from metro_repro.paper.claims import verify
+from sphinx.application import Sphinx
+from sphinx.util.docutils import SphinxDirective
+
+
+class Scorecard(SphinxDirective):
+    """The table of ``metro-repro verify``. A claim that fails stops the build."""
+
+    def run(self) -> list[nodes.Node]:
+        lines = ["| Claim | Paper | Ours | Tolerance | Verdict |", "|---" * 5 + "|"]
+        for result in verify():
+            if not result.passed:
+                raise self.error(f"a claim fails: {result}")
+            claim = f"[{result.claim}](ch{result.chapter})<br>{result.measure}"
+            verdict = f"**{result.verdict}**" + (
+                result.note and f"<br>{result.note}".replace("*", r"\*")
+            )
+            lines.append(f"| {' | '.join([claim, *result.cells(), verdict])} |")
+        holder = nodes.container(classes=["scorecard"])
+        self.state.nested_parse(StringList(lines), self.content_offset, holder)
+        return [holder]
+
+
+def add_repository(app: Sphinx, config: Any) -> None:
+    """Show repository and Binder buttons only if the publisher gives an address."""
+    if address := os.environ.get("BOOK_REPOSITORY_URL"):
+        config.html_theme_options.update(
+            repository_url=address,
+            repository_branch=os.environ.get("BOOK_REPOSITORY_BRANCH", "main"),
+            use_repository_button=True,
+            launch_buttons={
+                "binderhub_url": "https://mybinder.org",
+                "notebook_interface": "jupyterlab",
+            },
+        )
+
+
+def drop_thebe(
+    app: Sphinx, page: str, template: str, context: dict[str, Any], tree: Any
+) -> None:
+    """Thebe is not used, and its scripts are added twice, which is an error in the browser."""
+    for kind in "script_files", "css_files":
+        context[kind] = [
+            asset
+            for asset in context.get(kind, [])
+            if "thebe" not in f"{asset.filename}{asset.attributes}".lower()
+        ]
+
+
+def copy_plotly(app: Sphinx, error: Exception | None) -> None:
+    """Copied last, since every page would load a script from the static folder."""
+    if error is None and app.builder.format == "html":
+        script = files("plotly") / "package_data" / "plotly.min.js"
+        shutil.copyfile(str(script), Path(app.outdir) / "_static" / "plotly.min.js")
+
+
+def setup(app: Sphinx) -> dict[str, bool]:
+    app.parallel = min(4, os.cpu_count() or 1)  # jupyter-book has no flag for it
+    app.add_directive("scorecard", Scorecard)
+    app.connect("config-inited", add_repository)
+    app.connect("html-page-context", drop_thebe, priority=900)
+    app.connect("build-finished", copy_plotly)
+    return {"parallel_read_safe": True, "parallel_write_safe": True}
