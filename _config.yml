@@ -32,6 +32,10 @@ sphinx:
     html_static_path: [book/_static]
     html_css_files: [book.css]
     html_show_copyright: false
+    html_use_index: false
+    html_domain_indices: false
+    html_context:
+      default_mode: auto
     html_theme_options:
       navbar_persistent: []
     proof_title_format: " %t"
@@ -42,6 +46,7 @@ sphinx:
     autodoc_typehints: none
     autodoc_preserve_defaults: true
     napoleon_use_ivar: true
+    napoleon_attr_annotations: false
     add_module_names: false
     nb_merge_streams: true
     toc_object_entries_show_parents: hide

@@ -2,6 +2,7 @@
 
 import os
 import shutil
+import sys
 from importlib.resources import files
 from pathlib import Path
 from typing import Any
@@ -64,8 +65,17 @@ def copy_plotly(app: Sphinx, error: Exception | None) -> None:
         shutil.copyfile(str(script), Path(app.outdir) / "_static" / "plotly.min.js")
 
 
+def run_chapters_in_parallel(app: Sphinx) -> None:
+    """jupyter-book has no flag for this. Sphinx forks to do it, which is safe on Linux."""
+    if sys.platform == "linux":
+        app.parallel = 4
+        # These two declare nothing, but neither keeps any state while pages are read.
+        for name in "sphinx_multitoc_numbering", "sphinx-mathjax-offline":
+            app.extensions[name].parallel_read_safe = True
+
+
 def setup(app: Sphinx) -> dict[str, bool]:
-    app.parallel = min(4, os.cpu_count() or 1)  # jupyter-book has no flag for it
+    app.connect("builder-inited", run_chapters_in_parallel)
     app.add_directive("scorecard", Scorecard)
     app.connect("config-inited", add_repository)
     app.connect("html-page-context", drop_thebe, priority=900)

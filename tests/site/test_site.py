@@ -15,7 +15,7 @@ BOOK = Path(__file__).parents[2] / "book"
 SOURCES = {
     f"book/{p.stem}.html": p for p in sorted(BOOK.iterdir()) if p.suffix in (".ipynb", ".md")
 }
-PAGES = [*SOURCES, "genindex.html", "py-modindex.html", "search.html"]
+PAGES = [*SOURCES, "search.html"]
 
 # The page's text, without code and without formulas that were drawn.
 PROSE = """() => {
