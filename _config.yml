@@ -13,6 +13,9 @@ execute:
 parse:
   myst_enable_extensions: [colon_fence, dollarmath]
 
+latex:
+  use_jupyterbook_latex: false # only HTML is built
+
 launch_buttons:
   binderhub_url: ""
 

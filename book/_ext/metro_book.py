@@ -72,6 +72,8 @@ def run_chapters_in_parallel(app: Sphinx) -> None:
         # These two declare nothing, but neither keeps any state while pages are read.
         for name in "sphinx_multitoc_numbering", "sphinx-mathjax-offline":
             app.extensions[name].parallel_read_safe = True
+        # sphinx-proof merges its records by itself, but Sphinx also asks its (empty) domain.
+        type(app.env.get_domain("prf")).merge_domaindata = lambda *_: None
 
 
 def setup(app: Sphinx) -> dict[str, bool]:
