@@ -15,7 +15,7 @@ book: install
 	@echo "Open $(CURDIR)/_build/html/index.html"
 
 test: install
-	$(BIN)/pytest -n 2 --dist loadfile --nbval tests metro_repro $(CHAPTERS)
+	$(BIN)/pytest -n 2 --dist loadfile --nbval tests metro_repro README.md $(CHAPTERS)
 
 test-site: install
 	@test -f _build/html/index.html || $(MAKE) book
@@ -34,6 +34,7 @@ lab: install
 
 refresh: install
 	$(BIN)/python scripts/refresh.py $(CHAPTERS)
+	$(BIN)/python scripts/readme_figure.py
 
 bench: install
 	$(BIN)/python benchmarks/run.py $(ARGS)

@@ -9,16 +9,20 @@ from typing import Any
 
 from docutils import nodes
 from docutils.statemachine import StringList
-from metro_repro.paper.claims import verify
 from sphinx.application import Sphinx
 from sphinx.util.docutils import SphinxDirective
+
+from metro_repro.paper.claims import verify
 
 
 class Scorecard(SphinxDirective):
     """The table of ``metro-repro verify``. A claim that fails stops the build."""
 
     def run(self) -> list[nodes.Node]:
-        lines = ["| Claim | Paper | Ours | Tolerance | Verdict |", "|---" * 5 + "|"]
+        lines = [
+            "| Claim | Paper | Ours | Tolerance | Verdict |",
+            "|---" * 5 + "|",
+        ]
         for result in verify():
             if not result.passed:
                 raise self.error(f"a claim fails: {result}")
@@ -26,7 +30,9 @@ class Scorecard(SphinxDirective):
             verdict = f"**{result.verdict}**" + (
                 result.note and f"<br>{result.note}".replace("*", r"\*")
             )
-            lines.append(f"| {' | '.join([claim, *result.cells(), verdict])} |")
+            lines.append(
+                f"| {' | '.join([claim, *result.cells(), verdict])} |"
+            )
         holder = nodes.container(classes=["scorecard"])
         self.state.nested_parse(StringList(lines), self.content_offset, holder)
         return [holder]
@@ -62,7 +68,9 @@ def copy_plotly(app: Sphinx, error: Exception | None) -> None:
     """Copied last, since every page would load a script from the static folder."""
     if error is None and app.builder.format == "html":
         script = files("plotly") / "package_data" / "plotly.min.js"
-        shutil.copyfile(str(script), Path(app.outdir) / "_static" / "plotly.min.js")
+        shutil.copyfile(
+            str(script), Path(app.outdir) / "_static" / "plotly.min.js"
+        )
 
 
 def run_chapters_in_parallel(app: Sphinx) -> None:

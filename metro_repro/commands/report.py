@@ -100,12 +100,12 @@ def _passenger_rows(p: dict[str, Any], trains: int) -> list[list[str]]:
     needed = "none is enough: passengers arrive faster than they can board"
     if p["least_serving_trains"]:
         needed = (
-            f"{p['least_serving_trains']} to carry everyone at all, {p['best_serving_trains']} to "
+            f"{p['least_serving_trains']} to carry everyone; {p['best_serving_trains']} to "
             "do so "
-            f"at the least headway ({p['best_serving_headway_s']:.1f} s)"
+            f"at best ({p['best_serving_headway_s']:.1f} s)"
         )
     return [
-        ["Demand", f"{low:.3g}{f' to {high:.3g}' * (high > low)} passengers/s at each platform"],
+        ["Demand", f"{low:.4g}{f' to {high:.4g}' * (high > low)} passengers/s at each platform"],
         ["The paper's control", seconds(p["controlled_headway_s"], "no train moves")],
         [
             "Carrying everyone",

@@ -105,5 +105,5 @@ def eigenpair(
     raise ConvergenceError(
         f"no eigenvector found in {max_iterations:,} iterations: f(x) − x still runs from "
         f"{lower:.6g} to {upper:.6g}. There may be none, if G(f) is not strongly connected or f "
-        "is not monotone and homogeneous"
+        "is not monotone and homogeneous; or max_iterations is too few"
     )

@@ -35,10 +35,8 @@ class _Claim:
 
 def _shape(phase: str, quantity: str, degree: int, against: str = "density") -> _Claim:
     shape = f"linear in {against}" if degree else "constant"
-    measure = f"{quantity} is {shape}: misfit, %"
-    return _Claim(
-        phase.capitalize(), measure, 6, 0, 1.5, lambda e: e.bend(phase, quantity, degree, against)
-    )
+    name, measure = f"{phase.capitalize()}: {quantity}", f"{shape}: misfit, %"
+    return _Claim(name, measure, 6, 0, 1.5, lambda e: e.bend(phase, quantity, degree, against))
 
 
 # fmt: off

@@ -18,7 +18,8 @@ def _characters(family: str) -> frozenset[str]:
 def fonts_for(names: Iterable[str]) -> list[str]:
     """Installed font families that together can draw `names`. Warns if some cannot be drawn."""
     missing, chosen = set("".join(names)) - _characters(_DEFAULT), [_DEFAULT]
-    installed = {font.name for font in font_manager.fontManager.ttflist if font.weight == 400}
+    regular = (font for font in font_manager.fontManager.ttflist if font.weight == 400)
+    installed = {font.name for font in regular if font.style == font.stretch == "normal"}
     for family in sorted(installed, key=lambda name: ("Sans" not in name, len(name), name)):
         # A "last resort" font claims every character, and draws a box for each.
         if missing and "resort" not in family.lower() and missing & _characters(family):

@@ -43,7 +43,7 @@ class Explorer:
         return {
             "application/vnd.plotly.v1+json": json.loads(self.figure.to_json())
             | {"config": config},
-            "text/html": f'<div class="explorer">{html}</div>',
+            "text/html": f'<div class="explorer" role="group" aria-label="Explorer">{html}</div>',
         }
 
 

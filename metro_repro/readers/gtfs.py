@@ -7,7 +7,8 @@ import numpy as np
 
 from metro_repro._checks import Floats
 from metro_repro.readers.feed import Feed
-from metro_repro.readers.routes import choose, crow_flies, places_on, same_ends
+from metro_repro.readers.routes import choose, is_circle, places_on, same_ends
+from metro_repro.readers.stations import crow_flies
 from metro_repro.readers.survey import MAX_HOP, Survey, assumed_names
 from metro_repro.readers.timetable import Pattern, Timetable
 from metro_repro.traffic.build import Design, Hop, line_from_hops
@@ -66,7 +67,7 @@ class _Reading:
     def mean_times(self, pattern: Pattern, metres: Floats) -> tuple[Floats, Floats]:
         """Mean seconds between departures (to the arrival, at the end), and mean dwells."""
         along, count = np.r_[0, np.cumsum(metres)], len(pattern.stations)
-        legs, dwells, total, dwelling = np.zeros(count - 1), np.zeros(count), 0.0, 0.0
+        legs, total, (dwells, dwelling) = np.zeros(count - 1), 0.0, np.zeros((2, count))
         for block in (slice(i, i + _BLOCK) for i in range(0, len(pattern.runs), _BLOCK)):
             rows = pattern.first_rows[block, None] + np.arange(count)
             arrive, leave = (
@@ -74,6 +75,7 @@ class _Reading:
                 self.timetable.departure[rows].astype(float),
             )
             arrive, leave = np.where(arrive < 0, leave, arrive), np.where(leave < 0, arrive, leave)
+            given = arrive >= 0
             timed = (arrive[:, 0] >= 0) & (arrive[:, -1] >= 0)
             for trip in np.flatnonzero(timed & (arrive < 0).any(axis=1)):  # blanks, by distance
                 known = arrive[trip] >= 0
@@ -86,7 +88,7 @@ class _Reading:
             legs += weight @ np.diff(np.c_[leave[:, :-1], arrive[:, -1]], axis=1)
             total += weight.sum()
             weight = weight * stay[:, 1:-1].any(axis=1)  # trips with no dwell say nothing of it
-            dwells, dwelling = dwells + weight @ stay, dwelling + weight.sum()
+            dwells, dwelling = dwells + weight @ stay, dwelling + weight @ given
         if lost := pattern.runs.sum() - total:
             problem = (
                 f"{lost:,.0f} trips {_ends(pattern)} run backwards in time or lack an end time"
@@ -94,7 +96,9 @@ class _Reading:
             if not total:
                 raise ValueError(f"{self.path}, stop_times.txt: all {problem}")
             self.warnings.append(f"{problem}, and were left out")
-        return legs / total, dwells / max(dwelling, 1)
+        # A few trips that are held, or a few seconds left by rounding, are not the line's dwell.
+        means = dwells / np.maximum(dwelling, 1)
+        return legs / total, np.where((dwelling >= total / 4) & (means >= 5), means, 0)
 
     def hops(self, pattern: Pattern, loop: bool, label: str) -> list[Hop]:
         """A pattern's hops. Each includes the dwell at its end, except at a terminus."""
@@ -102,13 +106,13 @@ class _Reading:
         legs, dwells = self.mean_times(pattern, metres)
         self.notes.append(
             f"{label}: the pattern {_ends(pattern)}, {len(pattern.stations)} stops, "
-            f"{pattern.runs.sum():,.0f} "
-            f"trips, {legs.sum():.0f} s on average."
+            f"{_trips(pattern.runs.sum())}, "
+            f"{legs.sum():.0f} s on average."
         )
         hops = []
         for i, station in enumerate(pattern.stations[1:], 1):
             leg, dwell = float(legs[i - 1]), float(dwells[i])
-            if i == len(legs) and (not loop or dwells.any()):  # timed to the arrival
+            if i == len(legs) and (not loop or dwells[1:-1].any()):  # timed to the arrival
                 run, dwell = leg, self.design.dwell
                 self.dwell_assumed = True
             elif 0 < dwell <= leg:
@@ -134,7 +138,7 @@ class _Reading:
         listed = ", ".join(f"{p.runs.sum():,.0f} {_ends(p)}" for p in others[:4])
         trips = sum(p.runs.sum() for p in others)
         self.notes.append(
-            f"Left out: {trips:,.0f} trips on other patterns ({listed}{', …' * (len(others) > 4)})."
+            f"Left out: {_trips(trips)} on other patterns ({listed}{', …' * (len(others) > 4)})."
         )
         off = dict.fromkeys(
             station.name
@@ -151,6 +155,10 @@ class _Reading:
                 f"{', …' * (len(off) > 6)}; the model has no junctions, so only the main pattern "
                 "is analysed"
             )
+
+
+def _trips(count: float) -> str:
+    return f"{count:,.0f} trip" + "s" * int(count != 1)
 
 
 def _ends(pattern: Pattern) -> str:
@@ -170,7 +178,7 @@ def survey_feed(path: Path, route: str | None, design: Design) -> Survey:
     timetable, mains, others, name = choose(Feed(path), route)
     reading, out = _Reading(path, timetable, design, [f"Route {name}."]), mains[0]
     stations = [station.name for station in out.stations]
-    if loop := out.stations[0].key == out.stations[-1].key:
+    if loop := is_circle(out):
         hops = reading.hops(out, True, "A circle, in one direction")
         hops, others, mains = hops[-1:] + hops[:-1], mains[1:] + others, mains[:1]
         stations.pop()

@@ -8,7 +8,7 @@ from metro_repro.readers.sheets import Cell, Sheet
 
 _HEADINGS = {
     "station": r"(station|stop)s?( ?name)?",
-    "distance": r"dist(ance)?s?",
+    "distance": r"(inter ?station )?dist(ance)?s?( between (stations|stops))?",
     "run_time": r"run(ning)? ?times?",
     "dwell": r"(min(imum)? )?dwell( ?times?)?",
     "demand": r"(passenger )?demand",

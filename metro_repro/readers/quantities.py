@@ -55,7 +55,7 @@ class Kind:
 KINDS = {
     "distance": Kind(_LENGTH, 10, MAX_HOP),
     "run_time": Kind(_TIME, 5, 3600),
-    "dwell": Kind(_TIME, 0, 1800),
+    "dwell": Kind(_TIME, 0, 600),
     "demand": Kind(_RATE, 0, float("inf")),
 }
 
@@ -101,6 +101,8 @@ def quantity(cell: Cell, column: str, unit: str, marks: set[str]) -> tuple[float
         raise ValueError(f"{shown(cell)} is negative")
     if kind.units is _TIME and (seconds := _clock(text)) is not None:
         values, unit = {seconds}, "s"
+    elif unit in _CLOCK_UNITS and not text[-1].isalpha():
+        raise ValueError(f"{shown(cell)} is not written as {unit}, as the heading says")
     elif (number := _NUMBER.fullmatch(text)) and (readings := _readings(number[1])):
         unit = number[3] or unit
         if isinstance(cell, float):

@@ -5,12 +5,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from metro_repro._checks import Floats
 from metro_repro.readers.feed import Feed
+from metro_repro.readers.stations import crow_flies
 from metro_repro.readers.survey import tidy
-from metro_repro.readers.timetable import Pattern, Station, Timetable
+from metro_repro.readers.timetable import Pattern, Timetable
 
-EARTH_RADIUS = 6_371_000  # metres
 SAME_PLACE = 150  # metres between two stops that count as one station
 
 
@@ -24,18 +23,6 @@ class _Route:
     def __str__(self) -> str:
         names = " ".join(filter(None, (self.short, self.long)))
         return f"{tidy(self.id)} ({names})" if names else tidy(self.id)
-
-
-def crow_flies(a: Sequence[Station], b: Sequence[Station]) -> Floats:
-    """Metres from each station of `a` (rows) to each of `b`; NaN without coordinates."""
-    (lat, lon), (lat2, lon2) = (
-        np.radians([(s.latitude, s.longitude) for s in side]).T for side in (a, b)
-    )
-    half = (
-        np.sin((lat[:, None] - lat2) / 2) ** 2
-        + np.outer(np.cos(lat), np.cos(lat2)) * np.sin((lon[:, None] - lon2) / 2) ** 2
-    )
-    return 2 * EARTH_RADIUS * np.arcsin(np.sqrt(np.minimum(half, 1)))
 
 
 def places_on(main: Pattern, other: Pattern) -> list[int | None]:
@@ -68,12 +55,30 @@ def _choices(feed: Feed, problem: str, routes: Sequence[_Route]) -> ValueError:
 
 
 def _named(routes: Sequence[_Route], wanted: str) -> list[_Route]:
+    if wanted.startswith("id:"):
+        return [r for r in routes if r.id == wanted[3:].strip()]
     name = tidy(wanted).casefold()
-    return [r for r in routes if r.id == wanted.strip()] or [
+    return [
         r
         for r in routes
         if name and name in (r.id.casefold(), r.short.casefold(), r.long.casefold())
     ]
+
+
+def _unfolded(pattern: Pattern) -> list[Pattern]:
+    """A trip that runs out and back as two directions, and one that laps a circle as one lap."""
+    keys = [station.key for station in pattern.stations]
+    if keys == keys[::-1]:
+        return [pattern.part(0, len(keys) // 2), pattern.part(len(keys) // 2, len(keys) - 1)]
+    return [pattern.part(0, keys.index(keys[0], 3))] if keys[0] in keys[3:-1] else [pattern]
+
+
+def is_circle(pattern: Pattern) -> bool:
+    """Whether the pattern ends where it starts."""
+    first, *between, last = pattern.stations
+    return len(between) > 1 and (
+        first.key == last.key or crow_flies([first], [last]).item() < SAME_PLACE
+    )
 
 
 def choose(feed: Feed, wanted: str | None) -> tuple[Timetable, list[Pattern], list[Pattern], str]:
@@ -96,19 +101,23 @@ def choose(feed: Feed, wanted: str | None) -> tuple[Timetable, list[Pattern], li
     family = {(route.short, route.agency) for route in named if route.short}
     twins = [route for route in routes if route in named or (route.short, route.agency) in family]
     timetable = Timetable(feed, {route.id for route in twins})
-    own = [p for p in timetable.patterns if p.route in {route.id for route in named}]
+    patterns = [part for pattern in timetable.patterns for part in _unfolded(pattern)]
+    own = [p for p in patterns if p.route in {route.id for route in named}]
     if not own:
         raise _choices(feed, f"route {named[0]} has no trip with two stops or more", routes)
     main = own[0]
-    against = [p for p in timetable.patterns if _runs_against(main, p)]
+    against = [p for p in patterns if _runs_against(main, p)]
     against = (
         [p for p in against if p.route == main.route] or [p for p in against if p in own] or against
     )
+    against = [p for p in against if p.calls >= against[0].calls / 5]  # no freak trip
     mains = [main, *sorted(against, key=lambda p: not same_ends(main, p))[:1]]
     used = {p.route for p in mains}
     if not used >= {p.route for p in own}:
-        raise _choices(feed, "several different routes have that name", named)
+        raise _choices(
+            feed, "several different routes have that name or id (write id:X for the id X)", named
+        )
     if mains[-1].direction == "0" and main.direction == "1":
         mains.reverse()
-    others = [p for p in timetable.patterns if p.route in used and p not in mains]
+    others = [p for p in patterns if p.route in used and p not in mains]
     return timetable, mains, others, " and ".join(str(r) for r in twins if r.id in used)

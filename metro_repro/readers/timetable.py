@@ -5,29 +5,18 @@ import re
 from array import array
 from collections import defaultdict
 from collections.abc import Collection
-from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import lru_cache
 from itertools import pairwise
-from typing import Any
 
 import numpy as np
 
 from metro_repro._checks import Floats, Ints
 from metro_repro.readers.feed import Feed
-from metro_repro.readers.survey import MAX_STATIONS, tidy
+from metro_repro.readers.stations import Station, read_stations
+from metro_repro.readers.survey import MAX_STATIONS
 
 MAX_CALLS = 20_000_000  # rows of stop_times.txt on the chosen route
-
-
-@dataclass(frozen=True)
-class Station:
-    """A parent station, or else the stops that share a name."""
-
-    key: str
-    name: str
-    latitude: float  # NaN if the feed does not say
-    longitude: float
 
 
 @dataclass(frozen=True, eq=False)
@@ -45,6 +34,12 @@ class Pattern:
         """How much of the service this pattern is."""
         return float(self.runs.sum()) * len(self.stations)
 
+    def part(self, first: int, last: int) -> "Pattern":
+        """The same trips, from one of their calls to another."""
+        return replace(
+            self, stations=self.stations[first : last + 1], first_rows=self.first_rows + first
+        )
+
 
 @lru_cache(maxsize=200_000)
 def _seconds(text: str) -> int:
@@ -55,39 +50,6 @@ def _seconds(text: str) -> int:
         raise ValueError(f"{text!r} is not a time such as 7:05:00 or 25:10:00")
     hours, minutes, seconds = map(int, match.groups("0"))
     return 3600 * hours + 60 * minutes + seconds
-
-
-def _stations(feed: Feed, used: Collection[str]) -> list[Station]:
-    """The station of each stop in `used`."""
-    stops: dict[str, Any] = {
-        cells[0].strip(): (row, *cells[1:])
-        for row, cells in feed.rows(
-            "stops.txt", "stop_id stop_name", "stop_lat stop_lon parent_station"
-        )
-    }
-
-    def degrees(row: int, column: str, text: str, limit: int) -> float:
-        with suppress(ValueError):
-            if abs(float(text)) <= limit:
-                return float(text)
-        if text.strip():
-            raise feed.error("stops.txt", row, column, f"{text!r} is not from -{limit} to {limit}")
-        return math.nan
-
-    def station(stop: str) -> Station:
-        if stop not in stops:
-            raise ValueError(
-                f"{feed.path}: stop_times.txt has the stop {stop!r}; stops.txt does not"
-            )
-        parent = stops[stop][4].strip()
-        above = stops.get(parent, stops[stop])
-        row, _, lat, lon, _ = stops[stop] if stops[stop][2].strip() else above
-        name = tidy(above[1]) or tidy(stops[stop][1]) or tidy(stop)
-        place = degrees(row, "stop_lat", lat, 90), degrees(row, "stop_lon", lon, 180)
-        key = f"parent {parent}" if parent else f"name {name.casefold()}"
-        return Station(key, name, *(place if any(place) else (math.nan, math.nan)))
-
-    return [station(stop) for stop in used]
 
 
 def _runs(feed: Feed, trips: dict[str, int]) -> Floats:
@@ -123,7 +85,7 @@ class Timetable:
         stops = self._read(feed, trips)
         self._sort(feed, list(trips))
         del trips
-        self.patterns = self._group(feed, _stations(feed, stops), services, runs)
+        self.patterns = self._group(feed, read_stations(feed, stops), services, runs)
 
     def _read(self, feed: Feed, trips: dict[str, int]) -> dict[str, int]:
         order, at, arrive, leave, along = array("q"), array("i"), array("i"), array("i"), array("f")

@@ -156,3 +156,36 @@ def test_public_feeds(shared_data, name, route, stations, seconds):
     line = mr.read_gtfs(shared_data / "gtfs" / f"{name}.zip", route)
     assert line.n_platforms == 2 * stations
     assert line.min_travel.sum() == pytest.approx(seconds + TURNS, abs=1.5)
+
+
+def test_one_held_trip_does_not_set_the_dwell(write):
+    files = tables(["ABCD", "DCBA"] * 5)
+    files["stop_times"][2] = f"t0,{clock(20_120)},{clock(20_180)},B,5,"
+    line = mr.read_gtfs(write(files))
+    assert set(line.min_dwell[line.platforms]) == {20}
+
+
+def test_distant_stops_of_one_name_stay_apart(write):
+    files = tables()
+    files["stops"] = [row.replace("D,D", "D,A").replace("C,C", "C,B") for row in files["stops"]]
+    survey = mr.read_survey(write(files))
+    assert (survey.loop, survey.stations) == (False, ("A", "B", "B", "A"))
+
+
+def test_trips_that_run_out_and_back_or_past_one_lap(write):
+    assert mr.read_gtfs(write(tables(["ABCDCBA"]))) == mr.read_gtfs(write(tables()))
+    assert mr.read_gtfs(write(tables(["BCXBC"]))) == mr.read_gtfs(write(tables(["BCXB"])))
+
+
+def test_a_freak_trip_is_not_the_return(write):
+    survey = mr.read_survey(write(tables(["ABCD", "CBA"] * 9 + ["DA"])))
+    assert "".join(survey.line.names) == "ABCDCBA"
+    assert "do not end at the same stations" in survey.warnings[0]
+
+
+def test_an_id_that_is_another_routes_name(write):
+    files = tables(["ABCD", "DCBA", "CX", "XC"], routes="1122")
+    files["routes"][1:] = ["1,2", "2,1"]
+    with pytest.raises(ValueError, match="id:X"):
+        mr.read_gtfs(write(files), "1")
+    assert mr.read_gtfs(write(files), "id:1").n_platforms == 8
