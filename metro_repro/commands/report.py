@@ -101,8 +101,7 @@ def _passenger_rows(p: dict[str, Any], trains: int) -> list[list[str]]:
     if p["least_serving_trains"]:
         needed = (
             f"{p['least_serving_trains']} to carry everyone; {p['best_serving_trains']} to "
-            "do so "
-            f"at best ({p['best_serving_headway_s']:.1f} s)"
+            f"do so at best ({p['best_serving_headway_s']:.1f} s)"
         )
     return [
         ["Demand", f"{low:.4g}{f' to {high:.4g}' * (high > low)} passengers/s at each platform"],

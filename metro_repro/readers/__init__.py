@@ -1,19 +1,29 @@
 """Read a line from a station table or a GTFS feed."""
 
 import warnings
-import zipfile
 from os import PathLike
 from pathlib import Path
 
-from metro_repro.readers.gtfs import survey_feed
 from metro_repro.readers.survey import Survey
-from metro_repro.readers.table import survey_table
 from metro_repro.traffic.build import Design
 from metro_repro.traffic.line import Line
 
 __all__ = ["EXAMPLE_TABLE", "Survey", "read_gtfs", "read_line", "read_survey"]
 
 EXAMPLE_TABLE = Path(__file__).with_name("line14.csv")
+
+
+# Each reader is imported when it is needed, to keep `import metro_repro` quick.
+def _table(path: Path, loop: bool, design: Design | None) -> Survey:
+    from metro_repro.readers.table import survey_table
+
+    return survey_table(path, loop, design or Design())
+
+
+def _feed(path: Path, route: str | None, design: Design | None) -> Survey:
+    from metro_repro.readers.gtfs import survey_feed
+
+    return survey_feed(path, route, design or Design())
 
 
 def _line(survey: Survey) -> Line:
@@ -33,7 +43,7 @@ def read_line(
     >>> read_line(EXAMPLE_TABLE)
     <Line of 78 segments and 18 platforms>
     """
-    return _line(survey_table(Path(path), loop, design or Design()))
+    return _line(_table(Path(path), loop, design))
 
 
 def read_gtfs(
@@ -44,10 +54,12 @@ def read_gtfs(
     `route` is an id or a name, or two of them with a comma between if each is one direction. If it
     does not settle the choice, the ValueError lists the routes.
     """
-    return _line(survey_feed(Path(path), route, design or Design()))
+    return _line(_feed(Path(path), route, design))
 
 
 def _is_feed(path: Path) -> bool:
+    import zipfile
+
     if path.is_dir() or path.suffix.lower() == ".zip":
         return True
     try:
@@ -65,12 +77,12 @@ def read_survey(
     design: Design | None = None,
 ) -> Survey:
     """Read a table or a feed, and keep its demand, what was assumed and how it was read."""
-    path, design = Path(path), design or Design()
+    path = Path(path)
     if not _is_feed(path):
         if route is not None and path.exists():
             raise ValueError(f"{path}: a route is for a GTFS feed, and this is a station table")
-        return survey_table(path, loop, design)
-    survey = survey_feed(path, route, design)
+        return _table(path, loop, design)
+    survey = _feed(path, route, design)
     if loop and not survey.loop:
         raise ValueError(
             f"{path}: this route's main trips do not end where they start; drop --loop"

@@ -4,15 +4,16 @@ import csv
 import io
 import zipfile
 import zlib
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from contextlib import ExitStack
-from functools import partial
+from itertools import chain, islice
 from operator import itemgetter
 from pathlib import Path, PurePosixPath
 from typing import IO
 
 MAX_FILE_BYTES = 4_000_000_000  # of one file, unpacked
 MAX_LINE = 1_000_000  # characters
+_BATCH = 200  # rows; few enough to stay in the processor's cache
 
 
 class Feed:
@@ -56,20 +57,44 @@ class Feed:
             return stack.enter_context((self.path / self._folder / name).open("rb"))
         return stack.enter_context(zipfile.ZipFile(self.path)).open(self._folder + name)
 
+    def _lines(self, name: str, text: IO[str]) -> Iterator[list[str]]:
+        """Many lines at a time: a file in a zip is slow to give them one by one."""
+        while block := text.read(16_000):
+            rest = text.readline(MAX_LINE)
+            if len(rest) == MAX_LINE:
+                raise ValueError(f"{self.path}, {name}: a row is over {MAX_LINE:,} characters long")
+            yield (block + rest).removesuffix("\n").split("\n")
+
     def rows(
         self, name: str, required: str, optional: str = ""
     ) -> Iterator[tuple[int, tuple[str, ...]]]:
         """Each row's number, and its cells in the named columns, not stripped of spaces."""
+        for numbers, columns in self.batches(name, required, optional):
+            yield from zip(numbers, zip(*columns, strict=True), strict=True)
+
+    def _evened(
+        self, name: str, header: list[str], rows: Iterable[tuple[int, list[str]]]
+    ) -> dict[int, list[str]]:
+        """The rows that are not blank, by number, each as wide as the header."""
+        width, kept = len(header), {}
+        for number, row in rows:
+            if any(row[width:]):
+                raise self.error(name, number, header[-1], "more cells than columns")
+            if "".join(row).strip():
+                kept[number] = (row + [""] * width)[:width]
+        return kept
+
+    def batches(
+        self, name: str, required: str, optional: str = ""
+    ) -> Iterator[tuple[Sequence[int], list[Sequence[str]]]]:
+        """The same as `rows`, but faster: many rows at a time, as columns."""
         if not self.has(name):
             raise ValueError(f"{self.path}: {name} is missing or empty")
-        number = 0
         try:
             with ExitStack() as stack:
-                text = stack.enter_context(
-                    io.TextIOWrapper(self._open(name, stack), "utf-8-sig", newline="")
-                )
+                text = stack.enter_context(io.TextIOWrapper(self._open(name, stack), "utf-8-sig"))
                 reader = csv.reader(
-                    iter(partial(text.readline, MAX_LINE), ""), skipinitialspace=True, strict=True
+                    chain.from_iterable(self._lines(name, text)), skipinitialspace=True, strict=True
                 )
                 header = [cell.strip().lower() for cell in next(filter(any, reader), [])]
                 if missing := [column for column in required.split() if column not in header]:
@@ -77,20 +102,17 @@ class Feed:
                         f"{self.path}, {name}: no column {missing[0]!r} in the first row, which "
                         "must list the columns with commas between"
                     )
-                width = len(header)
-                wanted = f"{required} {optional}".split()
-                pick = itemgetter(*(header.index(c) if c in header else -1 for c in wanted))
-                for number, row in enumerate(reader, reader.line_num + 1):
-                    if len(row) != width:
-                        if any(row[width:]):
-                            raise self.error(name, number, header[-1], "more cells than columns")
-                        row += [""] * width
-                    if row[0] or "".join(row).strip():
-                        row.append("")  # what a missing optional column reads
-                        yield number, pick(row)
+                wanted, number = f"{required} {optional}".split(), reader.line_num + 1
+                while batch := list(islice(reader, _BATCH)):
+                    numbers: Sequence[int] = range(number, number := number + len(batch))
+                    if set(map(len, batch)) != {len(header)} or not all(map(itemgetter(0), batch)):
+                        kept = self._evened(name, header, zip(numbers, batch, strict=True))
+                        numbers, batch = list(kept), list(kept.values())
+                    cells = dict(zip(header, zip(*batch, strict=True), strict=False))
+                    yield numbers, [cells.get(column, [""] * len(batch)) for column in wanted]
         except UnicodeDecodeError:
             raise ValueError(f"{self.path}, {name}: not UTF-8, which GTFS requires") from None
         except csv.Error as error:
-            raise ValueError(f"{self.path}, {name}, row {number + 1}: {error}") from None
+            raise ValueError(f"{self.path}, {name}, row {reader.line_num}: {error}") from None
         except (OSError, EOFError, RuntimeError, zipfile.BadZipFile, zlib.error) as error:
             raise ValueError(f"{self.path}, {name}: cannot be read ({error})") from None

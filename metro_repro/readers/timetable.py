@@ -4,10 +4,11 @@ import math
 import re
 from array import array
 from collections import defaultdict
-from collections.abc import Collection
+from collections.abc import Callable, Collection
 from dataclasses import dataclass, replace
 from functools import lru_cache
-from itertools import pairwise
+from itertools import compress, count, pairwise
+from typing import Any
 
 import numpy as np
 
@@ -41,7 +42,23 @@ class Pattern:
         )
 
 
-@lru_cache(maxsize=200_000)
+class _Memo(dict[str, Any]):
+    """Parsed texts. Feeds repeat them so much that looking one up is the main cost of a row."""
+
+    def __init__(self, parse: Callable[[str], Any]) -> None:
+        self.parse = parse
+
+    def __missing__(self, text: str) -> Any:
+        try:
+            value = self.parse(text)
+        except ValueError:
+            raise ValueError(text) from None  # so that the caller can find its row
+        if len(self) > 100_000:
+            self.clear()
+        self[text] = value
+        return value
+
+
 def _seconds(text: str) -> int:
     """Seconds after midnight; −1 for a blank."""
     if not text.strip():
@@ -50,6 +67,16 @@ def _seconds(text: str) -> int:
         raise ValueError(f"{text!r} is not a time such as 7:05:00 or 25:10:00")
     hours, minutes, seconds = map(int, match.groups("0"))
     return 3600 * hours + 60 * minutes + seconds
+
+
+def _sequence(text: str) -> int:
+    if not 0 <= int(text) < 2**32:
+        raise ValueError(text)
+    return int(text)
+
+
+def _distance(text: str) -> float:
+    return float(text) if text.strip() else math.nan
 
 
 def _runs(feed: Feed, trips: dict[str, int]) -> Floats:
@@ -88,38 +115,48 @@ class Timetable:
         self.patterns = self._group(feed, read_stations(feed, stops), services, runs)
 
     def _read(self, feed: Feed, trips: dict[str, int]) -> dict[str, int]:
-        order, at, arrive, leave, along = array("q"), array("i"), array("i"), array("i"), array("f")
-        stops: dict[str, int] = {}
-        name, required = (
-            "stop_times.txt",
-            "trip_id stop_sequence stop_id arrival_time departure_time",
-        )
-        for row, cells in feed.rows(name, required, "shape_dist_traveled"):
-            trip = trips.get(cells[0].strip())
-            if trip is None:
+        name, stops = "stop_times.txt", defaultdict[str, int](count().__next__)
+        clock = _Memo(_seconds), "a time such as 7:05:00"
+        parsers: dict[str, tuple[_Memo, str]] = {
+            "stop_sequence": (_Memo(_sequence), "a whole number, 0 or more"),
+            "stop_id": (_Memo(lambda text: stops[text.strip()]), ""),
+            "arrival_time": clock,
+            "departure_time": clock,
+            "shape_dist_traveled": (_Memo(_distance), "a number"),
+        }
+        trip_of, stored = array("I"), [array(kind) for kind in "Iiiif"]
+        trip_number = _Memo(lambda text: trips.get(text.strip(), -1))
+        *required, optional = parsers
+        for numbers, (ids, *columns) in feed.batches(
+            name, " ".join(["trip_id", *required]), optional
+        ):
+            found = list(map(trip_number.__getitem__, ids))
+            if max(found, default=-1) < 0:
                 continue
-            _, sequence, stop, arrival, departure, distance = cells
-            try:
-                column = "stop_sequence"
-                if not 0 <= (place := int(sequence)) < 2**32:
-                    raise ValueError
-                order.append(trip << 32 | place)
-                column = "shape_dist_traveled"
-                along.append(float(distance) if distance.strip() else math.nan)
-                column = "arrival_time"
-                arrive.append(_seconds(arrival))
-                column = "departure_time"
-                leave.append(_seconds(departure))
-            except ValueError:
-                text = cells[[*required.split(), "shape_dist_traveled"].index(column)]
-                form = "a time such as 7:05:00" if "time" in column else "a valid number"
-                raise feed.error(name, row, column, f"{text!r} is not {form}") from None
-            at.append(stops.setdefault(stop.strip(), len(stops)))
-            if len(at) > MAX_CALLS:
+            if min(found) < 0:
+                ours = [trip >= 0 for trip in found]
+                found, numbers = list(compress(found, ours)), list(compress(numbers, ours))
+                columns = [list(compress(cells, ours)) for cells in columns]
+            trip_of.fromlist(found)
+            for (column, (memo, form)), cells, store in zip(
+                parsers.items(), columns, stored, strict=True
+            ):
+                try:
+                    store.frombytes(
+                        np.fromiter(
+                            map(memo.__getitem__, cells), store.typecode, len(cells)
+                        ).tobytes()
+                    )
+                except ValueError as error:
+                    text = error.args[0]
+                    row = numbers[cells.index(text)]
+                    raise feed.error(name, row, column, f"{text!r} is not {form}") from None
+            if len(trip_of) > MAX_CALLS:
                 raise ValueError(f"{feed.path}: the route passes the limit of {MAX_CALLS:,} calls")
-        self._order, self._stop, self.arrival, self.departure, self.distance = map(
-            np.asarray, (order, at, arrive, leave, along)
-        )
+        sequence, self._stop, self.arrival, self.departure, self.distance = map(np.asarray, stored)
+        self._order = np.asarray(trip_of).astype(np.int64)
+        self._order <<= 32
+        self._order |= sequence
         return stops
 
     def _keep(self, rows: np.ndarray) -> None:
