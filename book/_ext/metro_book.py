@@ -20,7 +20,7 @@ class Scorecard(SphinxDirective):
 
     def run(self) -> list[nodes.Node]:
         lines = [
-            "| Claim | Paper | Ours | Tolerance | Verdict |",
+            "| Claim | Verdict | Paper | Ours | Tolerance |",
             "|---" * 5 + "|",
         ]
         for result in verify():
@@ -31,7 +31,7 @@ class Scorecard(SphinxDirective):
                 result.note and f"<br>{result.note}".replace("*", r"\*")
             )
             lines.append(
-                f"| {' | '.join([claim, *result.cells(), verdict])} |"
+                f"| {' | '.join([claim, verdict, *result.cells()])} |"
             )
         holder = nodes.container(classes=["scorecard"])
         self.state.nested_parse(StringList(lines), self.content_offset, holder)

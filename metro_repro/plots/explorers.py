@@ -36,9 +36,12 @@ class Explorer:
         return "<Explorer>"
 
     def _repr_mimebundle_(self, **_: object) -> dict[str, Any]:
-        config = {"displayModeBar": False, "responsive": True}
+        config = {"displayModeBar": False}  # "responsive" would collapse it in JupyterLab
         html = self.figure.to_html(
-            config, auto_play=False, full_html=False, include_plotlyjs="../_static/plotly.min.js"
+            config | {"responsive": True},
+            auto_play=False,
+            full_html=False,
+            include_plotlyjs="../_static/plotly.min.js",
         )
         return {
             "application/vnd.plotly.v1+json": json.loads(self.figure.to_json())
