@@ -5,6 +5,7 @@ def pytest_collectstart(collector):
     if hasattr(collector, "skip_compare"):
         collector.skip_compare += (
             "text/html",
+            "text/latex",
             "image/svg+xml",
             "application/vnd.plotly.v1+json",
         )
