@@ -78,7 +78,7 @@ def scaled(name: str, small: list[Work], large: list[Work]) -> Row:
         [medians(*pair, repeats=3) for pair in zip(large, small, strict=True)], axis=0
     )
     slower, bigger = times[0] / times[1], peak_bytes(large[0]) / peak_bytes(small[0])
-    ratios = f"{slower:.0f}; memory {bigger:.0f}"
+    ratios = f"{slower:.0f}; {bigger:.0f}"
     return f"{name} × 10", *map(seconds, times), ratios, "≤ 20", verdict(max(slower, bigger) <= 20)
 
 
@@ -239,7 +239,8 @@ def main() -> int:
     for name in args.only:
         try:
             for row in groups[name]():
-                lines.append(f"| {' | '.join(row)} |")
+                cells = [row[0], *(cell.replace(" ", "\N{NO-BREAK SPACE}") for cell in row[1:])]
+                lines.append(f"| {' | '.join(cells)} |")
                 print(lines[-1], flush=True)
         except MissingPeerError as error:
             print(f"{name} skipped: {error}", file=sys.stderr)
