@@ -104,7 +104,8 @@ class Feed:
                     )
                 wanted, number = f"{required} {optional}".split(), reader.line_num + 1
                 while batch := list(islice(reader, _BATCH)):
-                    numbers: Sequence[int] = range(number, number := number + len(batch))
+                    numbers: Sequence[int] = range(number, number + len(batch))
+                    number += len(batch)
                     if set(map(len, batch)) != {len(header)} or not all(map(itemgetter(0), batch)):
                         kept = self._evened(name, header, zip(numbers, batch, strict=True))
                         numbers, batch = list(kept), list(kept.values())

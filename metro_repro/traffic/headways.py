@@ -163,4 +163,5 @@ def bottleneck(line: Line, trains: int, law: DwellLaw | None = None) -> Bottlene
             return Bottleneck("congestion", (), h)
         if busiest.size:
             return Bottleneck("platform", tuple(busiest.tolist()), h)
+    # Also reached when a gain next to 1 makes `longer` too inexact for the first test.
     return Bottleneck("round trip", tuple(line.platforms[longer > 0].tolist()), h)
