@@ -5,7 +5,7 @@ import numpy as np
 import pytest
 
 import metro_repro as mr
-from metro_repro.readers import feed as feed_module
+from metro_repro.readers.gtfs import feed as feed_module
 
 TURNS = 2 * (2 * 20 + 205 / 11)
 KM = 1 / 111.195  # degrees of latitude

@@ -5,7 +5,8 @@ import openpyxl
 import pytest
 
 import metro_repro as mr
-from metro_repro.readers import EXAMPLE_TABLE, sheets
+from metro_repro.readers import EXAMPLE_TABLE
+from metro_repro.readers.table import sheets
 
 CLEAN = "station,distance,run_time,dwell\nÉglise,618,90,20\nMarché,1359,120.5,25\nPort,,,20\n"
 LINE = mr.build_line(

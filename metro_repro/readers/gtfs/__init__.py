@@ -6,11 +6,11 @@ from pathlib import Path
 import numpy as np
 
 from metro_repro._checks import Floats
-from metro_repro.readers.feed import Feed
-from metro_repro.readers.routes import choose, is_circle, places_on, same_ends
-from metro_repro.readers.stations import crow_flies
+from metro_repro.readers.gtfs.calls import Pattern, Timetable
+from metro_repro.readers.gtfs.feed import Feed
+from metro_repro.readers.gtfs.routes import choose, is_circle, places_on, same_ends
+from metro_repro.readers.gtfs.stations import crow_flies
 from metro_repro.readers.survey import MAX_HOP, Survey, assumed_names
-from metro_repro.readers.timetable import Pattern, Timetable
 from metro_repro.traffic.build import Design, Hop, line_from_hops
 
 _UNITS = {"metres": 1, "kilometres": 1000, "miles": 1609.344, "feet": 0.3048}

@@ -2,9 +2,9 @@
 
 from pathlib import Path
 
-from metro_repro.readers.columns import Table
-from metro_repro.readers.quantities import KINDS
 from metro_repro.readers.survey import Survey, assumed_names
+from metro_repro.readers.table.columns import Table
+from metro_repro.readers.table.quantities import KINDS
 from metro_repro.traffic.build import Design, build_line
 
 SPEEDS = (0.5, 100)  # m/s; a run time that implies less or more is in the wrong unit

@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 
 from metro_repro._checks import Floats
-from metro_repro.readers.feed import Feed
+from metro_repro.readers.gtfs.feed import Feed
 from metro_repro.readers.survey import tidy
 
 EARTH_RADIUS = 6_371_000  # metres

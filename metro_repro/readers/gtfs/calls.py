@@ -13,8 +13,8 @@ from typing import Any
 import numpy as np
 
 from metro_repro._checks import Floats, Ints
-from metro_repro.readers.feed import Feed
-from metro_repro.readers.stations import Station, read_stations
+from metro_repro.readers.gtfs.feed import Feed
+from metro_repro.readers.gtfs.stations import Station, read_stations
 from metro_repro.readers.survey import MAX_STATIONS
 
 MAX_CALLS = 20_000_000  # rows of stop_times.txt on the chosen route

@@ -5,10 +5,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from metro_repro.readers.feed import Feed
-from metro_repro.readers.stations import crow_flies
+from metro_repro.readers.gtfs.calls import Pattern, Timetable
+from metro_repro.readers.gtfs.feed import Feed
+from metro_repro.readers.gtfs.stations import crow_flies
 from metro_repro.readers.survey import tidy
-from metro_repro.readers.timetable import Pattern, Timetable
 
 SAME_PLACE = 150  # metres between two stops that count as one station
 

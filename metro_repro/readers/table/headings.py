@@ -3,8 +3,8 @@
 import re
 from dataclasses import dataclass
 
-from metro_repro.readers.quantities import KINDS
-from metro_repro.readers.sheets import Cell, Sheet
+from metro_repro.readers.table.quantities import KINDS
+from metro_repro.readers.table.sheets import Cell, Sheet
 
 _HEADINGS = {
     "station": r"(station|stop)s?( ?name)?",

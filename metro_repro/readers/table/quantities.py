@@ -5,8 +5,8 @@ from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from fractions import Fraction
 
-from metro_repro.readers.sheets import Cell
 from metro_repro.readers.survey import MAX_HOP
+from metro_repro.readers.table.sheets import Cell
 
 
 def _units(*groups: tuple[str, str]) -> dict[str, Fraction]:

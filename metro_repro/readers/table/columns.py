@@ -4,10 +4,10 @@ import re
 from itertools import pairwise
 from pathlib import Path
 
-from metro_repro.readers.headings import Column, header_row, recognise
-from metro_repro.readers.quantities import KINDS, decimal_marks, quantity, shown
-from metro_repro.readers.sheets import MAX_ROWS, Cell, sheets
 from metro_repro.readers.survey import MAX_STATIONS
+from metro_repro.readers.table.headings import Column, header_row, recognise
+from metro_repro.readers.table.quantities import KINDS, decimal_marks, quantity, shown
+from metro_repro.readers.table.sheets import MAX_ROWS, Cell, sheets
 
 # Values with no unit are refused if one is below the first number, or all are below the second.
 _SUSPECT = {
