@@ -34,6 +34,8 @@ parts:
       - file: book/differences
       - file: book/teaching
       - file: book/command-line
+      - file: book/station-tables
+      - file: book/feeds
       - file: book/api
       - file: book/performance
       - file: book/bibliography

@@ -3,7 +3,7 @@
 from metro_repro import dynprog, maxplus
 from metro_repro._errors import ConvergenceError, DeadlockError
 from metro_repro.paper.table1 import line14
-from metro_repro.readers import Survey, read_gtfs, read_line, read_survey
+from metro_repro.readers import Survey, Timetable, read_gtfs, read_line, read_survey
 from metro_repro.traffic.build import Design, build_line
 from metro_repro.traffic.control import demand_sweep, demand_threshold, stable_law
 from metro_repro.traffic.dynamics import DivergenceError, simulate
@@ -29,6 +29,7 @@ __all__ = [
     "PhaseDiagram",
     "Run",
     "Survey",
+    "Timetable",
     "TrainPath",
     "bottleneck",
     "build_line",

@@ -1,14 +1,58 @@
-"""What the readers share: their result and their limits."""
+"""What the readers share: their result, their limits, and the last step to a line."""
 
+import codecs
+import datetime as dt
 import re
 import unicodedata
-from dataclasses import dataclass
+from collections.abc import Callable, Iterable
+from contextlib import suppress
+from dataclasses import dataclass, field
 
+import numpy as np
+from numpy.typing import ArrayLike
+
+from metro_repro import _checks as check
+from metro_repro._checks import Floats
 from metro_repro.traffic.build import Design
 from metro_repro.traffic.line import Line
 
 MAX_STATIONS = 2_000
 MAX_HOP = 100_000  # metres between two stations
+EARTH_RADIUS = 6_371_000  # metres
+
+# What each column of a station table can be for.
+ROLES = (
+    *("station", "from", "to", "distance", "run_time"),
+    *("dwell", "demand", "line", "latitude", "longitude"),
+)
+
+
+@dataclass(frozen=True, kw_only=True)
+class Timetable:
+    """What a feed's line does on the day that was read, with no model involved.
+
+    Attributes
+    ----------
+    date
+        The day, or None if the feed has no calendar.
+    peak_headway
+        The least mean headway held for an hour on any one hop, in seconds. A service that ends
+        within its busiest hour is measured for as long as it lasts. None if no hop sees two trains.
+    peak_start, peak_end
+        When that is, in seconds after the day's midnight, or None.
+    peak_hop
+        The stations at the two ends of that hop, or None.
+    trains_moving
+        The most trips under way at once, branches included. Trains that are turning round are on
+        no trip, so the fleet is larger.
+    """
+
+    date: dt.date | None
+    peak_headway: float | None = None
+    peak_start: int | None = None
+    peak_end: int | None = None
+    peak_hop: tuple[str, str] | None = None
+    trains_moving: int
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -25,6 +69,11 @@ class Survey:
         The design, and the names of those of its values that the line rests on.
     notes, warnings
         How the file was read, and what may make the line wrong.
+    timetable
+        A feed's own service, to hold the model against. None for a station table.
+    redesign
+        A function from another `Design` to the `Line` that the same file then gives. It does not
+        read the file again.
     """
 
     line: Line
@@ -35,6 +84,8 @@ class Survey:
     assumed: tuple[str, ...]
     notes: tuple[str, ...]
     warnings: tuple[str, ...]
+    timetable: Timetable | None = None
+    redesign: Callable[[Design], Line] | None = field(default=None, compare=False, repr=False)
 
 
 def assumed_names(*, loop: bool, dwell: bool, speed: bool) -> tuple[str, ...]:
@@ -51,7 +102,66 @@ def assumed_names(*, loop: bool, dwell: bool, speed: bool) -> tuple[str, ...]:
     )
 
 
+def crow_flies(a: ArrayLike, b: ArrayLike) -> Floats:
+    """Metres between places, whose last axis holds latitude and longitude in degrees."""
+    (lat, lon), (lat2, lon2) = (np.moveaxis(np.radians(side), -1, 0) for side in (a, b))
+    half = np.sin((lat - lat2) / 2) ** 2
+    half = half + np.cos(lat) * np.cos(lat2) * np.sin((lon - lon2) / 2) ** 2
+    return 2 * EARTH_RADIUS * np.arcsin(np.sqrt(np.minimum(half, 1)))
+
+
 def tidy(text: str) -> str:
     """`text` on one line, with single spaces and no control characters."""
     spaced = re.sub(r"[\x00-\x1f\x7f-\x9f\ufeff\u200b]", " ", unicodedata.normalize("NFC", text))
     return " ".join(spaced.split())
+
+
+def listing(items: Iterable[object], most: int = 12, between: str = ", ") -> str:
+    """Items for a message, each once, with a count in place of those past `most`."""
+    texts = list(dict.fromkeys(map(str, items)))
+    more = [f"and {len(texts) - most:,} more"] * (len(texts) > most)
+    return between.join(texts[:most] + more)
+
+
+def counted(number: int, thing: str) -> str:
+    """Such as "1 trip" or "1,200 trips"."""
+    return f"{number:,} {thing}" + "s" * (number != 1)
+
+
+def given_date(date: str | dt.date) -> dt.date:
+    """A date, from itself or from text such as 2026-03-31 or 20260331."""
+    if isinstance(date, dt.date):
+        return dt.date(date.year, date.month, date.day)
+    if isinstance(date, str) and (parts := re.fullmatch(r"(\d{4})-?(\d\d)-?(\d\d)", date)):
+        with suppress(ValueError):
+            return dt.date(*map(int, parts.groups()))
+    raise check.wrong("--date (date=)", date, "a day, written as 2026-03-31")
+
+
+def codec(encoding: str) -> str:
+    """Python's name for a text encoding that the user has named."""
+    if isinstance(encoding, str):
+        with suppress(LookupError, ValueError):
+            "a".encode(encoding)
+            name = codecs.lookup(encoding).name
+            return "utf-8-sig" if name == "utf-8" else name
+    raise check.wrong("--encoding (encoding=)", encoding, "the name of one, such as cp1251")
+
+
+def encodings(data: bytes) -> str:
+    """The advice to name an encoding, with some that fit `data`."""
+    fitting = []
+    for name, script in (
+        *(("cp949", "Korean"), ("cp932", "Japanese"), ("gbk", "Chinese"), ("big5", "Chinese")),
+        *(("cp1251", "Cyrillic"), ("cp1250", "Central European"), ("mac-roman", "old Mac")),
+    ):
+        with suppress(UnicodeDecodeError):
+            data.decode(name)
+            fitting.append(f"{name} ({script})")
+    return f"name its encoding, as in --encoding {', '.join(fitting)}"
+
+
+def guessed_encoding(path: object, data: bytes) -> str:
+    """The warning for `data` that was read as Windows-1252."""
+    advice = f"if names look wrong, {encodings(data)}"
+    return f"{path} is not UTF-8 and was read as Windows-1252; {advice}"

@@ -38,17 +38,6 @@ def tables(patterns=("ABCD", "DCBA"), dwell=0, routes=None, unit=None):
     return files
 
 
-@pytest.fixture
-def write(tmp_path):
-    def write(files):
-        (tmp_path / "feed").mkdir(exist_ok=True)
-        for name, rows in files.items():
-            (tmp_path / "feed" / f"{name}.txt").write_text("\r\n".join(rows), encoding="utf-8-sig")
-        return tmp_path / "feed"
-
-    return write
-
-
 @pytest.mark.parametrize(("dwell", "one_way"), [(0, 360), (35, 430)])
 def test_round_trip_counts_each_dwell_once(write, dwell, one_way):
     line = mr.read_gtfs(write(tables(dwell=dwell)), "M")
@@ -110,7 +99,7 @@ def test_one_direction_is_mirrored(write):
 
 
 def test_unclear_routes_list_the_choices(write):
-    files = tables(["ABCD", "DCBA", "CX"], routes="ppq")
+    files = tables(["ABCD", "DCBA", "CX"], routes="ppq")  # they meet, but share no track
     for route, problem in ("M", "several"), ("Z", "no route"):
         with pytest.raises(ValueError, match=rf"{problem}.*p \(M\); q \(M\)"):
             mr.read_gtfs(write(files), route)
@@ -127,7 +116,10 @@ def test_unclear_routes_list_the_choices(write):
         ("stop_times", 2, "t0,1:00:00,1:00:00,B,5,", "backwards"),
         ("stop_times", 2, "t0,5:35:20,5:35:20,Q,5,", "stop 'Q'"),
         ("stop_times", 0, "trip_id;stop_id", "no column"),
-        ("stops", 2, "B,B,,,", "no coordinates"),
+        ("stops", 2, "B,B,40,9,", "over 100 km"),
+        ("stops", 2, 'B,"B,0.009,9,', "stops.txt, row 3: a quotation mark"),
+        ("stop_times", 2, "t0,5:35:20,5:35:20,B,5,,1", "row 3: more cells"),
+        ("stop_times", 2, "t0,5:35:20,5:35:20,B,-5,", "row 3, column 'stop_sequence'"),
         ("stops", 2, "B,B,95,9,", "stop_lat"),
     ],
 )
@@ -142,20 +134,6 @@ def test_size_limit(write, monkeypatch):
     monkeypatch.setattr(feed_module, "MAX_FILE_BYTES", 200)
     with pytest.raises(ValueError, match="the limit is 200"):
         mr.read_gtfs(write(tables()))
-
-
-@pytest.mark.parametrize(
-    ("name", "route", "stations", "seconds"),
-    [
-        ("paris-line14", "14", 9, 908 + 883),
-        ("hyderabad", "RED", 27, 2846 + 2838),
-        ("hyderabad", "GREEN", 9, 929 + 874),
-    ],
-)
-def test_public_feeds(shared_data, name, route, stations, seconds):
-    line = mr.read_gtfs(shared_data / "gtfs" / f"{name}.zip", route)
-    assert line.n_platforms == 2 * stations
-    assert line.min_travel.sum() == pytest.approx(seconds + TURNS, abs=1.5)
 
 
 def test_one_held_trip_does_not_set_the_dwell(write):

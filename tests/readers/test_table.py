@@ -14,15 +14,6 @@ LINE = mr.build_line(
 )
 
 
-@pytest.fixture
-def saved(tmp_path):
-    def save(text, encoding="utf-8"):
-        (tmp_path / "line.csv").write_bytes(text.encode(encoding))
-        return tmp_path / "line.csv"
-
-    return save
-
-
 def test_the_example_is_line14():
     assert mr.read_line(EXAMPLE_TABLE) == mr.line14()
 
@@ -81,13 +72,13 @@ def test_xlsx(tmp_path):
 @pytest.mark.parametrize(
     ("rows", "message"),
     [
-        ('A,618\nB,"1,359"\nC,', "row 3, column 'distance': '1,359' is ambiguous"),
+        ('A,618\nB,"12,359"\nC,', "row 3, column 'distance': '12,359' is ambiguous"),
         ("A,0.6\nB,1.4\nC,", "row 2, column 'distance'.*kilometres"),
         ("A,618\nB,1,359\nC,", "row 3, column 3: more cells"),
         ("A,618\nB,\nC,500\nD,", "row 3, column 'distance'.*empty"),
         ("A,618\nB,700", "row 3, column 'distance'.*--loop"),
-        ("A,0\nB,600\nC,1400", "counted from the first station"),
-        ("A,\nB,600\nC,400\nGrand total,1000", "looks like a sum"),
+        ("A,0\nB,600\nC,700", "counted from the first station"),
+        ("A,600\nB,400\nC,\nGesamt,1000", "row 4.*empty"),
         ("A,-5\nB,", "negative"),
         ("A,nan\nB,", "not a number"),
         ("A,5 furlongs\nB,", "unit 'furlongs'"),
@@ -108,7 +99,7 @@ def test_errors_say_where_and_why(saved, rows, message):
 @pytest.mark.parametrize(
     ("text", "message"),
     [
-        ("name,length\nA,1", "no row has both"),
+        ("nom,longueur\nA,100", "no heading gives the station or the distance"),
         ("station,distance,Distance\nA,600,700\nB,,", "both give the distance"),
         ("station,distance,run_time\nA,900,2\nB,,", "minutes"),
         ("station,distance (m)\nA,0.65\nB,", "too short"),
@@ -116,8 +107,8 @@ def test_errors_say_where_and_why(saved, rows, message):
         ("station,distance,dwell\nA,650,00:30:00\nB,,", "limit is 600 s"),
         ("station,distance,dwell (mm:ss)\nA,650,0.30\nB,,", "not written as mm:ss"),
         ("station,distance,demand (pax/h)\nA,650,1.200\nB,,", "ambiguous"),
-        ("station,distance,run_time\nA,650,0:00\nB,700,1:10\nC,,3:00", "counted from the first"),
-        ("station,distance\nA,4000\nB,3100\nC,2300\nD,650\nE,0", "counted from the last"),
+        ("station,distance,run_time\nA,650,0:00\nB,700,1:10\nC,,1:20", "counted from the first"),
+        ("station,distance\nA,900\nB,850\nC,700\nD,650\nE,0", "counted from the last"),
         ("station,distance,dwell (ticks)\nA,900,2\nB,,", "row 1.*'ticks'"),
     ],
 )

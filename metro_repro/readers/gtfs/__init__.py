@@ -1,221 +1,175 @@
 """From a GTFS timetable to a line."""
 
-from dataclasses import dataclass, field
+import datetime as dt
+import math
+from collections.abc import Iterator
 from pathlib import Path
 
-import numpy as np
-
-from metro_repro._checks import Floats
-from metro_repro.readers.gtfs.calls import Pattern, Timetable
+from metro_repro.readers.gtfs.calls import Pattern
 from metro_repro.readers.gtfs.feed import Feed
-from metro_repro.readers.gtfs.routes import choose, is_circle, places_on, same_ends
-from metro_repro.readers.gtfs.stations import crow_flies
-from metro_repro.readers.survey import MAX_HOP, Survey, assumed_names
-from metro_repro.traffic.build import Design, Hop, line_from_hops
+from metro_repro.readers.gtfs.legs import Legs
+from metro_repro.readers.gtfs.patterns import (
+    beyond,
+    comes_back,
+    main_patterns,
+    merged,
+    same_ends,
+    shared_stations,
+)
+from metro_repro.readers.gtfs.peak import measure
+from metro_repro.readers.gtfs.ring import Course
+from metro_repro.readers.gtfs.routes import Choice, choose
+from metro_repro.readers.gtfs.stations import Station, places_on
+from metro_repro.readers.survey import Survey, Timetable, counted, listing
+from metro_repro.traffic.build import Design
+from metro_repro.traffic.line import Line
 
-_UNITS = {"metres": 1, "kilometres": 1000, "miles": 1609.344, "feet": 0.3048}
-_DETOUR = (0.97, 1.5)  # how much longer than a straight line the track may be
-_BLOCK = 5_000  # trips averaged at a time
 
-
-@dataclass
-class _Reading:
-    """One route being read, with the remarks made on the way."""
-
-    path: Path
-    timetable: Timetable
-    design: Design
-    notes: list[str] = field(default_factory=list)
-    warnings: list[str] = field(default_factory=list)
-    dwell_assumed: bool = False
-
-    def distances(self, pattern: Pattern) -> Floats:
-        """Metres for each hop: the feed's, if coordinates show their unit; else straight lines."""
-        stations = pattern.stations
-        straight = np.diagonal(crow_flies(stations[:-1], stations[1:]))
-        for i in np.flatnonzero(~(straight <= MAX_HOP))[:1]:
-            problem = (
-                "has no coordinates"
-                if np.isnan(straight[i])
-                else f"is over {MAX_HOP // 1000} km from the other"
-            )
-            raise ValueError(
-                f"{self.path}, stops.txt: one of {stations[i].name!r} and {stations[i + 1].name!r} "
-                f"{problem}"
-            )
-        rows = pattern.first_rows[:_BLOCK, None] + np.arange(len(stations))
-        given = np.diff(
-            np.nan_to_num(self.timetable.distance[rows].astype(float), nan=-1, posinf=-1), axis=1
+def _course(legs: Legs, mains: list[Pattern], loop: bool) -> Course:
+    """The ring that the main patterns make. `loop` is the user's word that it is a circle."""
+    out, keys = mains[0], mains[0].keys
+    starts = [main.stations[0].name for main in mains]
+    if comes_back(out) and len(keys) > 4 and keys[1] == keys[-2]:
+        legs.notes.append("Trips run out, round a loop and back, so trains turn round only once.")
+        return Course(starts[:1], [legs.of(out, "Out and back")])
+    if comes_back(out) and (keys[0] == keys[-1] or loop or len(mains) == 1):
+        circle = legs.of(out, "A circle, in one direction", circle=True)
+        return Course(starts[:1], [circle], circle=True)
+    if loop:
+        raise ValueError(
+            f"{legs.path}: this route's main trips do not end where they start; drop --loop"
         )
-        given = given[(given > 0).all(axis=1) & (self.timetable.distance[rows[:, 0]] >= 0)]
-        for unit, factor in _UNITS.items() if len(given) else ():
-            metres = np.round(np.median(given, axis=0) * factor, 1)
-            if _DETOUR[0] * straight.sum() <= metres.sum() <= _DETOUR[1] * straight.sum():
-                self.notes.append(
-                    f"Distances are the feed's, which its coordinates show to be in {unit}."
-                )
-                return metres
-        for i in np.flatnonzero(straight < 1)[:1]:
-            raise ValueError(
-                f"{self.path}, stops.txt: {stations[i].name!r} and {stations[i + 1].name!r} have "
-                "the same coordinates"
-            )
-        why = "the unit of the feed's is unclear" if len(given) else "the feed's are missing"
-        self.notes.append(f"Distances are straight lines between the stops, as {why}.")
-        return straight
-
-    def mean_times(self, pattern: Pattern, metres: Floats) -> tuple[Floats, Floats]:
-        """Mean seconds between departures (to the arrival, at the end), and mean dwells."""
-        along, count = np.r_[0, np.cumsum(metres)], len(pattern.stations)
-        legs, total, (dwells, dwelling) = np.zeros(count - 1), 0.0, np.zeros((2, count))
-        for block in (slice(i, i + _BLOCK) for i in range(0, len(pattern.runs), _BLOCK)):
-            rows = pattern.first_rows[block, None] + np.arange(count)
-            arrive, leave = (
-                self.timetable.arrival[rows].astype(float),
-                self.timetable.departure[rows].astype(float),
-            )
-            arrive, leave = np.where(arrive < 0, leave, arrive), np.where(leave < 0, arrive, leave)
-            given = arrive >= 0
-            timed = (arrive[:, 0] >= 0) & (arrive[:, -1] >= 0)
-            for trip in np.flatnonzero(timed & (arrive < 0).any(axis=1)):  # blanks, by distance
-                known = arrive[trip] >= 0
-                times = np.c_[arrive[trip], leave[trip]][known].ravel()
-                arrive[trip, ~known] = leave[trip, ~known] = np.interp(
-                    along[~known], along[known].repeat(2), times
-                )
-            forward = (leave >= arrive).all(axis=1) & (arrive[:, 1:] >= leave[:, :-1]).all(axis=1)
-            weight, stay = pattern.runs[block] * (timed & forward), leave - arrive
-            legs += weight @ np.diff(np.c_[leave[:, :-1], arrive[:, -1]], axis=1)
-            total += weight.sum()
-            weight = weight * stay[:, 1:-1].any(axis=1)  # trips with no dwell say nothing of it
-            dwells, dwelling = dwells + weight @ stay, dwelling + weight @ given
-        if lost := pattern.runs.sum() - total:
-            problem = (
-                f"{lost:,.0f} trips {_ends(pattern)} run backwards in time or lack an end time"
-            )
-            if not total:
-                raise ValueError(f"{self.path}, stop_times.txt: all {problem}")
-            self.warnings.append(f"{problem}, and were left out")
-        # A few trips that are held, or a few seconds left by rounding, are not the line's dwell.
-        means = dwells / np.maximum(dwelling, 1)
-        return legs / total, np.where((dwelling >= total / 4) & (means >= 5), means, 0)
-
-    def hops(self, pattern: Pattern, loop: bool, label: str) -> list[Hop]:
-        """A pattern's hops. Each includes the dwell at its end, except at a terminus."""
-        metres = self.distances(pattern)
-        legs, dwells = self.mean_times(pattern, metres)
-        self.notes.append(
-            f"{label}: the pattern {_ends(pattern)}, {len(pattern.stations)} stops, "
-            f"{_trips(pattern.runs.sum())}, "
-            f"{legs.sum():.0f} s on average."
+    if comes_back(out):
+        legs.notes.append("The two ends are close together. If this is a circle, use --loop.")
+    if len(mains) == 1:
+        legs.warnings.append(
+            "the route has trips in one direction only; the return is taken to mirror them"
         )
-        hops = []
-        for i, station in enumerate(pattern.stations[1:], 1):
-            leg, dwell = float(legs[i - 1]), float(dwells[i])
-            if i == len(legs) and (not loop or dwells[1:-1].any()):  # timed to the arrival
-                run, dwell = leg, self.design.dwell
-                self.dwell_assumed = True
-            elif 0 < dwell <= leg:
-                run = leg - dwell
-            else:
-                dwell = min(self.design.dwell, leg / 2)
-                run, self.dwell_assumed = leg - dwell, True
-                self.notes.append(
-                    "Where the feed gives no dwell, the assumed one is taken out of the hop before."
-                )
-                if dwell < self.design.dwell:
-                    self.warnings.append(
-                        f"the hop to {station.name} takes {leg:.0f} s, so its dwell was cut to "
-                        "half of that"
-                    )
-            hops.append(Hop(station.name, float(metres[i - 1]), run, dwell))
-        return hops
-
-    def left_out(self, mains: list[Pattern], others: list[Pattern]) -> None:
-        """Say what the analysis ignores."""
-        if not others:
-            return
-        listed = ", ".join(f"{p.runs.sum():,.0f} {_ends(p)}" for p in others[:4])
-        trips = sum(p.runs.sum() for p in others)
-        self.notes.append(
-            f"Left out: {_trips(trips)} on other patterns ({listed}{', …' * (len(others) > 4)})."
+    elif not same_ends(*mains):
+        legs.warnings.append(
+            "the two directions do not end at the same stations; they are joined by turnarounds "
+            "all the same"
         )
-        off = dict.fromkeys(
-            station.name
-            for other in others
-            for station, *places in zip(
-                other.stations, *(places_on(main, other) for main in mains), strict=True
-            )
-            if set(places) == {None}
+    ways = [legs.of(*pair) for pair in zip(mains, ("Outbound", "Return"), strict=False)]
+    return Course(starts, ways, mirror=len(mains) == 1)
+
+
+def _names(stations: list[Station], most: int = 12) -> str:
+    return listing((station.name for station in stations), most)
+
+
+def _left_out(legs: Legs, choice: Choice, mains: list[Pattern], others: list[Pattern]) -> None:
+    """Say which trips and stops the line does not have."""
+    if others:
+        trips = counted(sum(len(p.rows) for p in others), "trip")
+        listed = listing((f"{len(p.rows):,} {p.ends}" for p in others), 4)
+        legs.notes.append(f"Left out: {trips} on other patterns ({listed}).")
+    branches, skipped = beyond(mains, others)
+    for first, *between, last in (branch for branch in branches if len(branch) > 1):
+        by = f" by {_names(between, 8)}" * bool(between)
+        legs.warnings.append(
+            f"the route branches, or runs on beyond its main pattern, from {first.name}{by} to "
+            f"{last.name}; the model has no junctions, so only the main pattern is analysed"
         )
-        if off:
-            self.warnings.append(
-                "the route branches, or runs on beyond its main pattern, to "
-                f"{', '.join(list(off)[:6])}"
-                f"{', …' * (len(off) > 6)}; the model has no junctions, so only the main pattern "
-                "is analysed"
-            )
+    served = {station.key for pattern in mains + others for station in pattern.stations}
+    ours = {route.id for route in choice.routes}
+    passed = [s for route, s in choice.calls.passed if route in ours and s.key not in served]
+    one_way = [
+        station
+        for a, b in zip(mains, mains[::-1], strict=True)
+        for station, place in zip(a.stations, places_on(b.stations, a.stations), strict=True)
+        if place is None
+    ]
+    for remark, stations in (
+        ("Skipped by the main pattern, and so not stations of this line", skipped),
+        ("Not stations, since nobody boards or alights", passed),
+        ("Served in one direction only", one_way),
+    ):
+        legs.notes += [f"{remark}: {_names(stations)}."] * bool(stations)
 
 
-def _trips(count: float) -> str:
-    return f"{count:,.0f} trip" + "s" * int(count != 1)
-
-
-def _ends(pattern: Pattern) -> str:
-    return f"from {pattern.stations[0].name} to {pattern.stations[-1].name}"
-
-
-def _mirrored(start: str, hops: list[Hop]) -> list[Hop]:
-    before = [Hop(start), *hops[:-1]]
-    return [
-        Hop(to.station, hop.distance, hop.run_time, to.dwell)
-        for to, hop in zip(before, hops, strict=True)
-    ][::-1]
-
-
-def survey_feed(path: Path, route: str | None, design: Design) -> Survey:
-    """Read one route of a feed."""
-    timetable, mains, others, name = choose(Feed(path), route)
-    reading, out = _Reading(path, timetable, design, [f"Route {name}."]), mains[0]
-    stations = [station.name for station in out.stations]
-    if loop := is_circle(out):
-        hops = reading.hops(out, True, "A circle, in one direction")
-        hops, others, mains = hops[-1:] + hops[:-1], mains[1:] + others, mains[:1]
-        stations.pop()
-    else:
-        there = reading.hops(out, False, "Outbound")
-        if len(mains) == 1:
-            back, turn = _mirrored(stations[0], there), stations[-1]
-            reading.warnings.append(
-                "the route has trips in one direction only; the return is taken to mirror them"
-            )
-        else:
-            back, turn = reading.hops(mains[1], False, "Return"), mains[1].stations[0].name
-            if not same_ends(*mains):
-                reading.warnings.append(
-                    "the two directions do not end at the same stations; they are joined by "
-                    "turnarounds all the same"
-                )
-        hops = [Hop(stations[0]), *there, Hop(turn), *back]
-        turnaround = 2 * design.dwell + design.terminus_length / design.terminus_speed
-        reading.notes.append(
-            f"The round trip is both directions plus two assumed turnarounds of {turnaround:.0f} "
-            "s, dwells included."
+def _sharing(choice: Choice, mains: list[Pattern]) -> Iterator[str]:
+    """The warning of other routes that call at the line's own stops, and do not just cross it."""
+    calls, found = choice.calls, []
+    ours = set().union(*(calls.stops[route.id] for route in choice.routes))
+    for route in choice.neighbours:
+        stops = calls.stops[route.id]
+        keys = {calls.station[stop].key for stop in stops & ours}
+        size = round(len(stops) * len(keys) / max(len(stops & ours), 1))  # in stations
+        if shared := shared_stations(mains, keys, size):
+            ends = f"{shared[0].name} to {shared[-1].name}"
+            found.append(f"route {route} shares {len(shared)} stations, {ends}")
+    if found:
+        yield (
+            f"{'; '.join(found)}. Trains on shared track use up its capacity too, but are in "
+            "neither the model nor the peak headway"
         )
-    reading.left_out(mains, others)
-    reading.notes.append(
-        "Scheduled times carry margins, so the line may be able to run faster than this."
-    )
+
+
+def _contradiction(line: Line, design: Design, timetable: Timetable) -> Iterator[str]:
+    slowest, peak = float(line.min_travel.max()), timetable.peak_headway
+    if peak is not None and slowest + design.safety_time > peak + 1e-9:
+        fits = math.floor(10 * (peak - slowest) + 1e-9) / 10
+        yield (
+            f"the timetable runs a train every {peak:.1f} s, and the model allows one every "
+            f"{slowest + design.safety_time:.1f} s, so some assumed value is wrong; "
+        ) + (
+            f"--safety-time {fits:g} would fit"
+            if fits >= 0
+            else f"no safety time would fit, since one segment alone takes {slowest:.1f} s: try a "
+            "shorter --segment-length or --dwell"
+        )
+
+
+def survey_feed(
+    path: Path,
+    route: str | None,
+    design: Design,
+    *,
+    loop: bool = False,
+    date: dt.date | None = None,
+    encoding: str | None = None,
+) -> Survey:
+    """Read one line of a feed, on one day."""
+    feed = Feed(path, encoding)
+    choice = choose(feed, route, date)
+    patterns = merged(choice.patterns)
+    timetable = measure(choice.calls, patterns, choice.trips.date)
+    first, *more = choice.routes
+    twins = f", with {listing(route.shown for route in more)}" * bool(more)
+    notes = [f"Route {first}{twins}.", choice.trips.note]
+    legs = Legs(path, choice.calls, timetable, notes, feed.warnings)
+    if not first.rail:
+        legs.warnings.append(
+            f"route_type says that route {first.shown} is a {first.mode} route, not a metro; a "
+            "model of signalling blocks does not describe it"
+        )
+
+    mains = main_patterns(patterns, choice.named)
+    course = _course(legs, mains, loop)
+    mains = mains[: len(course.ways)]
     try:
-        line = line_from_hops(hops, design)
+        ring = course.ring(design)
     except ValueError as error:
         raise ValueError(f"{path}: {error}") from None
+    notes += ring.notes
+    if not course.circle:
+        turn = 2 * design.dwell + design.terminus_length / design.terminus_speed
+        notes.append(
+            f"The round trip is the timetable's, plus an assumed {turn:.0f} s for each turnaround, "
+            "dwells included."
+        )
+    _left_out(legs, choice, mains, [pattern for pattern in patterns if pattern not in mains])
+    stations = mains[0].stations[: -1 if course.circle else None]
+    warnings = [*legs.warnings, *ring.warnings, *_sharing(choice, mains)]
     return Survey(
-        line=line,
-        stations=tuple(stations),
-        loop=loop,
+        line=ring.line,
+        stations=tuple({station.key: station.name for station in stations}.values()),
+        loop=course.circle,
         design=design,
-        assumed=assumed_names(loop=loop, dwell=reading.dwell_assumed, speed=False),
-        notes=tuple(dict.fromkeys(reading.notes)),
-        warnings=tuple(reading.warnings),
+        assumed=ring.assumed,
+        notes=tuple(dict.fromkeys(notes)),
+        warnings=(*dict.fromkeys(warnings), *_contradiction(ring.line, design, timetable)),
+        timetable=timetable,
+        redesign=course.line,
     )

@@ -1,221 +1,238 @@
-"""The trips of some routes, grouped by the stations at which they call."""
+"""The calls that one day's trips make, grouped by the stations at which they call."""
 
 import math
-import re
 from array import array
 from collections import defaultdict
-from collections.abc import Callable, Collection
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
-from functools import lru_cache
 from itertools import compress, count, pairwise
 from typing import Any
 
 import numpy as np
 
-from metro_repro._checks import Floats, Ints
+from metro_repro._checks import Ints
 from metro_repro.readers.gtfs.feed import Feed
 from metro_repro.readers.gtfs.stations import Station, read_stations
+from metro_repro.readers.gtfs.trips import Trips, seconds
 from metro_repro.readers.survey import MAX_STATIONS
 
-MAX_CALLS = 20_000_000  # rows of stop_times.txt on the chosen route
+MAX_CALLS = 20_000_000  # on the chosen route in one day, repeats included
+_FILE = "stop_times.txt"
 
 
 @dataclass(frozen=True, eq=False)
 class Pattern:
-    """The trips of one route and direction that call at the same stations in the same order."""
+    """Trips that call at the same stations in the same order. A repeated trip counts each time."""
 
-    route: str
+    routes: frozenset[str]
     direction: str
     stations: tuple[Station, ...]
-    runs: Floats  # how many times each trip runs
-    first_rows: Ints  # where each trip's calls start in the timetable
+    rows: Ints  # where each trip's calls start in `Calls`
+    shifts: Ints  # how much later than those rows say it runs
 
     @property
-    def calls(self) -> float:
+    def keys(self) -> tuple[str, ...]:
+        return tuple(station.key for station in self.stations)
+
+    @property
+    def calls(self) -> int:
         """How much of the service this pattern is."""
-        return float(self.runs.sum()) * len(self.stations)
+        return len(self.rows) * len(self.stations)
+
+    @property
+    def ends(self) -> str:
+        return f"from {self.stations[0].name} to {self.stations[-1].name}"
 
     def part(self, first: int, last: int) -> "Pattern":
         """The same trips, from one of their calls to another."""
-        return replace(
-            self, stations=self.stations[first : last + 1], first_rows=self.first_rows + first
-        )
+        return replace(self, stations=self.stations[first : last + 1], rows=self.rows + first)
 
 
 class _Memo(dict[str, Any]):
     """Parsed texts. Feeds repeat them so much that looking one up is the main cost of a row."""
 
-    def __init__(self, parse: Callable[[str], Any]) -> None:
-        self.parse = parse
+    def __init__(self, parse: Callable[[str], Any], form: str = "") -> None:
+        self.parse, self.form, self.bad = parse, form, set[str]()
 
     def __missing__(self, text: str) -> Any:
         try:
             value = self.parse(text)
         except ValueError:
-            raise ValueError(text) from None  # so that the caller can find its row
+            value = 0
+            self.bad.add(text)
         if len(self) > 100_000:
             self.clear()
         self[text] = value
         return value
 
 
-def _seconds(text: str) -> int:
-    """Seconds after midnight; −1 for a blank."""
-    if not text.strip():
-        return -1
-    if not (match := re.fullmatch(r"(\d{1,3}):([0-5]\d)(?::([0-5]\d))?", text.strip())):
-        raise ValueError(f"{text!r} is not a time such as 7:05:00 or 25:10:00")
-    hours, minutes, seconds = map(int, match.groups("0"))
-    return 3600 * hours + 60 * minutes + seconds
-
-
 def _sequence(text: str) -> int:
-    if not 0 <= int(text) < 2**32:
+    if not 0 <= (number := int(text.strip().removesuffix(".0"))) < 2**63:
         raise ValueError(text)
-    return int(text)
+    return number
 
 
 def _distance(text: str) -> float:
     return float(text) if text.strip() else math.nan
 
 
-def _runs(feed: Feed, trips: dict[str, int]) -> Floats:
-    """How often each trip runs: once, unless frequencies.txt repeats it."""
-    runs, name = np.zeros(len(trips)), "frequencies.txt"
-    rows = feed.rows(name, "trip_id start_time end_time headway_secs") if feed.has(name) else ()
-    for cells, row in {cells: row for row, cells in rows if cells[0].strip() in trips}.items():
-        try:
-            span, every = _seconds(cells[2]) - _seconds(cells[1]), int(cells[3])
-        except ValueError as error:
-            raise feed.error(name, row, "start_time, end_time or headway_secs", error) from None
-        if span < 0 or every <= 0:
-            raise feed.error(
-                name, row, "headway_secs", "it must be above 0, and end_time after start_time"
-            )
-        runs[trips[cells[0].strip()]] += math.ceil(span / every)
-    return np.maximum(runs, 1)
+class Calls:
+    """Calls sorted by trip and sequence, in columns; a blank is −1, or NaN in `distance`.
 
+    `stops` has the stops of each route, neighbours included. `passed` has the names of those at
+    which a route lets nobody on or off. `faults` has the first fault in each route's rows.
+    """
 
-class Timetable:
-    """Calls sorted by trip and sequence, in columns; a blank is −1, or NaN in `distance`."""
+    def __init__(self, feed: Feed, trips: Trips) -> None:
+        self._feed, self._trips, self.faults = feed, trips, dict(trips.faults)
+        self.stops, self._passed = defaultdict[str, set[str]](set), set[tuple[str, int]]()
+        ids = self._read()
+        self._sort()
+        self.station = dict(zip(ids, read_stations(feed, ids, self._hops()), strict=True))
+        stations = list(self.station.values())
+        self.passed = [(route, stations[stop]) for route, stop in sorted(self._passed)]
+        self.patterns = self._group(ids, stations)
 
-    def __init__(self, feed: Feed, routes: Collection[str]) -> None:
-        trips: dict[str, int] = {}
-        services: list[tuple[str, str]] = []
-        for _, (trip, route, direction) in feed.rows(
-            "trips.txt", "trip_id route_id", "direction_id"
-        ):
-            if route.strip() in routes and trip.strip() not in trips:
-                trips[trip.strip()] = len(trips)
-                services.append(_service(route.strip(), direction.strip()))
-        runs = _runs(feed, trips)
-        stops = self._read(feed, trips)
-        self._sort(feed, list(trips))
-        del trips
-        self.patterns = self._group(feed, read_stations(feed, stops), services, runs)
+    def _fault(self, trip: int, message: str) -> None:
+        self.faults.setdefault(self._trips.kinds[trip][0], message)
 
-    def _read(self, feed: Feed, trips: dict[str, int]) -> dict[str, int]:
-        name, stops = "stop_times.txt", defaultdict[str, int](count().__next__)
-        clock = _Memo(_seconds), "a time such as 7:05:00"
-        parsers: dict[str, tuple[_Memo, str]] = {
-            "stop_sequence": (_Memo(_sequence), "a whole number, 0 or more"),
-            "stop_id": (_Memo(lambda text: stops[text.strip()]), ""),
+    def _read(self) -> list[str]:
+        feed, trips, stops = self._feed, self._trips, defaultdict[str, int](count().__next__)
+        clock = _Memo(seconds, "a time such as 7:05:00")
+        parsers = {
+            "stop_id": _Memo(lambda text: stops[text.strip()]),
+            "stop_sequence": _Memo(_sequence, "a whole number, 0 or more"),
             "arrival_time": clock,
             "departure_time": clock,
-            "shape_dist_traveled": (_Memo(_distance), "a number"),
+            "shape_dist_traveled": _Memo(_distance, "a number"),
         }
-        trip_of, stored = array("I"), [array(kind) for kind in "Iiiif"]
-        trip_number = _Memo(lambda text: trips.get(text.strip(), -1))
+        trip_of, stored = array("i"), [array(kind) for kind in "iqiif"]
+        trip_number = _Memo(lambda text: trips.number.get(text.strip(), -1))
         *required, optional = parsers
-        for numbers, (ids, *columns) in feed.batches(
-            name, " ".join(["trip_id", *required]), optional
+        nearby = set[tuple[int, str]]()
+        for numbers, (ids, *columns, pickup, drop_off) in feed.batches(
+            _FILE, " ".join(["trip_id", *required]), f"{optional} pickup_type drop_off_type"
         ):
             found = list(map(trip_number.__getitem__, ids))
             if max(found, default=-1) < 0:
+                nearby.update(zip(found, columns[0], strict=True))
                 continue
-            if min(found) < 0:
-                ours = [trip >= 0 for trip in found]
+            if min(found) < 0 or "1" in pickup or "" in columns[0]:
+                ours = []
+                for trip, stop, on, off in zip(found, columns[0], pickup, drop_off, strict=True):
+                    ours.append(trip >= 0 and stop != "" and not on == off == "1")
+                    if trip < 0:
+                        nearby.add((trip, stop))
+                    elif stop and not ours[-1]:  # with no stop, it is a zone served on demand
+                        self._passed.add((trips.kinds[trip][0], stops[stop.strip()]))
                 found, numbers = list(compress(found, ours)), list(compress(numbers, ours))
                 columns = [list(compress(cells, ours)) for cells in columns]
             trip_of.fromlist(found)
-            for (column, (memo, form)), cells, store in zip(
-                parsers.items(), columns, stored, strict=True
-            ):
-                try:
-                    store.frombytes(
-                        np.fromiter(
-                            map(memo.__getitem__, cells), store.typecode, len(cells)
-                        ).tobytes()
-                    )
-                except ValueError as error:
-                    text = error.args[0]
-                    row = numbers[cells.index(text)]
-                    raise feed.error(name, row, column, f"{text!r} is not {form}") from None
-            if len(trip_of) > MAX_CALLS:
-                raise ValueError(f"{feed.path}: the route passes the limit of {MAX_CALLS:,} calls")
-        sequence, self._stop, self.arrival, self.departure, self.distance = map(np.asarray, stored)
-        self._order = np.asarray(trip_of).astype(np.int64)
-        self._order <<= 32
-        self._order |= sequence
-        return stops
+            for row, trip in zip(numbers, found, strict=True) if feed.faults else ():
+                if (_FILE, row) in feed.faults:
+                    self._fault(trip, feed.faults[_FILE, row])
+            for (column, memo), cells, store in zip(parsers.items(), columns, stored, strict=True):
+                values = np.fromiter(map(memo.__getitem__, cells), store.typecode, len(cells))
+                store.frombytes(values.tobytes())
+                for i in (
+                    i for i, text in enumerate(cells if memo.bad else ()) if text in memo.bad
+                ):
+                    cause = f"{cells[i]!r} is not {memo.form}"
+                    self._fault(found[i], feed.fault(_FILE, numbers[i], column, cause))
+            self._check_size(len(trip_of))
+        for trip, stop in nearby:
+            if trip < -1:
+                self.stops[trips.neighbours[-2 - trip]].add(stop.strip())
+
+        self._stop, self._order, self.arrival, self.departure, self.distance = map(
+            np.asarray, stored
+        )
+        self._trip = np.asarray(trip_of)
+        return list(stops)
+
+    def _check_size(self, calls: int) -> None:
+        if calls > MAX_CALLS:
+            raise ValueError(
+                f"{self._feed.path}: the route passes the limit of {MAX_CALLS:,} calls in a day"
+            )
 
     def _keep(self, rows: np.ndarray) -> None:
-        for name in ("_order", "_stop", "arrival", "departure", "distance"):  # one copy at a time
-            setattr(self, name, getattr(self, name)[rows])
+        for name in ("_trip", "_order", "_stop", "arrival", "departure", "distance"):
+            setattr(self, name, getattr(self, name)[rows])  # one copy at a time
 
-    def _sort(self, feed: Feed, trips: list[str]) -> None:
-        if np.any(self._order[1:] < self._order[:-1]):
-            self._keep(np.argsort(self._order).astype(np.int32))
-        twice = np.flatnonzero(self._order[1:] == self._order[:-1])
-        for column in self._stop, self.arrival, self.departure:
-            for row in twice[column[twice] != column[twice + 1]][:1]:
-                trip, place = divmod(int(self._order[row]), 2**32)
-                raise ValueError(
-                    f"{feed.path}, stop_times.txt: trip {trips[trip]!r} has two different rows "
-                    f"with stop_sequence {place}"
-                )
+    def _sort(self) -> None:
+        if self._order.max(initial=0) < 2**31:
+            self._order = self._order.astype(np.int32)
+        self._keep(np.lexsort((self._order, self._trip)).astype(np.int32))
+        again = (self._trip[1:] == self._trip[:-1]) & (self._order[1:] == self._order[:-1])
+        twice = np.flatnonzero(again)
         if twice.size:
-            self._keep(np.r_[True, self._order[1:] != self._order[:-1]])
+            names = {number: trip for trip, number in self._trips.number.items()}
+            for column in self._stop, self.arrival, self.departure:
+                for row in twice[column[twice] != column[twice + 1]]:
+                    self._fault(
+                        self._trip[row],
+                        f"{self._feed.path}, {_FILE}: trip {names[self._trip[row]]!r} has two "
+                        f"different rows with stop_sequence {self._order[row]}",
+                    )
+            self._keep(np.r_[True, ~again])
 
-    def _group(
-        self, feed: Feed, stations: list[Station], services: list[tuple[str, str]], runs: Floats
-    ) -> list[Pattern]:
-        self._order = (self._order >> 32).astype(np.int32)
-        key_of = np.unique([station.key for station in stations], return_inverse=True)[1].astype(
-            np.int32
-        )
-        keys = key_of[self._stop]
-        again = np.flatnonzero((keys[1:] == keys[:-1]) & (self._order[1:] == self._order[:-1]))
+    def _runs(self) -> list[tuple[int, int]]:
+        """Where each trip's rows start and end."""
+        edges = np.flatnonzero(np.diff(self._trip, prepend=np.int32(-1), append=np.int32(-1)))
+        return list(pairwise(edges.tolist()))
+
+    def _hops(self) -> set[tuple[int, int]]:
+        orders = {self._stop[start:end].tobytes() for start, end in self._runs()}
+        return {hop for order in orders for hop in pairwise(array("i", order))}
+
+    def _group(self, ids: Sequence[str], stations: list[Station]) -> list[Pattern]:
+        key_of = np.unique([station.key for station in stations], return_inverse=True)[1]
+        keys = key_of.astype(np.int32)[self._stop]
+        again = np.flatnonzero((keys[1:] == keys[:-1]) & (self._trip[1:] == self._trip[:-1]))
         if again.size:  # two calls in a row at one station are one stop
             for row in again[::-1]:
                 self.departure[row] = max(self.departure[row], self.departure[row + 1])
-            self._keep(np.delete(np.arange(len(keys), dtype=np.int32), again + 1))
-            keys = key_of[self._stop]
-        starts = np.flatnonzero(np.diff(self._order, prepend=np.int32(-1), append=np.int32(-1)))
-        if (longest := np.diff(starts).max(initial=0)) > MAX_STATIONS:
-            raise ValueError(
-                f"{feed.path}: a trip has {longest:,} stops; the limit is {MAX_STATIONS:,}"
-            )
-        groups = defaultdict(list)
-        for start, end in pairwise(starts.tolist()):
-            if end - start > 1:
-                groups[services[self._order[start]], keys[start:end].tobytes()].append(start)
-        patterns = []
-        for ((route, direction), calls), rows in groups.items():
-            stops = self._stop[rows[0] : rows[0] + len(calls) // keys.itemsize]
-            patterns.append(
-                Pattern(
-                    route,
-                    direction,
-                    tuple(stations[s] for s in stops),
-                    runs[self._order[rows]],
-                    np.array(rows),
-                )
-            )
-        return sorted(patterns, key=lambda p: (-p.calls, p.direction, p.route, p.first_rows[0]))
+            kept = np.delete(np.arange(len(keys), dtype=np.int32), again + 1)
+            self._keep(kept)
+            keys = keys[kept]
 
+        groups: dict[Any, tuple[array, array]] = defaultdict(lambda: (array("q"), array("q")))
+        orders, calls = set(), 0
+        for start, end in self._runs():
+            trip = int(self._trip[start])
+            kind, repeats = self._trips.kinds[trip], self._trips.starts.get(trip, [])
+            if end - start > MAX_STATIONS:
+                limit = f"a trip has {end - start:,} stops; the limit is {MAX_STATIONS:,}"
+                self._fault(trip, f"{self._feed.path}: {limit}")
+            elif end - start > 1:
+                self._check_size(calls := calls + (end - start) * (sum(map(len, repeats)) or 1))
+                leaves = int(max(self.arrival[start], self.departure[start]))
+                later = [time - leaves for times in repeats for time in times] or [0]
+                rows, shifts = groups[kind, keys[start:end].tobytes()]
+                rows.extend([start] * len(later))
+                shifts.extend(later)
+                orders.add((kind[0], self._stop[start:end].tobytes()))
+        for route, order in orders:
+            self.stops[route].update(ids[stop] for stop in array("i", order))
+        return [
+            Pattern(
+                frozenset([route]),
+                direction,
+                tuple(stations[s] for s in self._stop[rows[0] :][: len(key) // keys.itemsize]),
+                np.array(rows),
+                np.array(shifts),
+            )
+            for ((route, direction), key), (rows, shifts) in groups.items()
+        ]
 
-@lru_cache
-def _service(route: str, direction: str) -> tuple[str, str]:
-    """One shared pair for the many trips of a route and direction."""
-    return route, direction
+    def times(self, rows: Ints) -> tuple[Ints, Ints]:
+        """The arrivals and departures of `rows`, either standing in for the other; −1 if none."""
+        arrive, leave = self.arrival[rows].astype(np.int64), self.departure[rows].astype(np.int64)
+        return np.where(arrive < 0, leave, arrive), np.where(leave < 0, arrive, leave)
+
+    def spans(self, pattern: Pattern) -> tuple[Ints, Ints]:
+        """When each trip starts and ends. If either is blank, it ends before it starts."""
+        start = self.times(pattern.rows)[1]
+        end = self.times(pattern.rows + len(pattern.stations) - 1)[0]
+        return start + pattern.shifts, np.where(start < 0, -2, end) + pattern.shifts

@@ -1,123 +1,150 @@
-"""Choose a feed's route, and its main stop pattern in each direction."""
+"""Which of a feed's routes make up the line that the user asks for."""
 
+import datetime as dt
 from collections.abc import Sequence
 from dataclasses import dataclass
+from itertools import pairwise
 
-import numpy as np
-
-from metro_repro.readers.gtfs.calls import Pattern, Timetable
+from metro_repro.readers.gtfs.calls import Calls, Pattern
 from metro_repro.readers.gtfs.feed import Feed
-from metro_repro.readers.gtfs.stations import crow_flies
-from metro_repro.readers.survey import tidy
+from metro_repro.readers.gtfs.stations import Station, places_on
+from metro_repro.readers.gtfs.trips import Trips, read_trips
+from metro_repro.readers.survey import listing, tidy
 
-SAME_PLACE = 150  # metres between two stops that count as one station
+# What a `route_type` is, if it is not a train: the basic codes, and the extended ones by hundreds.
+_BASIC = {0: "tram", 3: "bus", 4: "ferry", 6: "aerial lift", 11: "bus"}
+_EXTENDED = {2: "bus", 7: "bus", 8: "bus", 9: "tram", 10: "ferry", 11: "flight", 12: "ferry"}
+_EXTENDED |= {13: "aerial lift", 15: "taxi"}
 
 
 @dataclass(frozen=True)
-class _Route:
+class Route:
     id: str
     short: str
     long: str
-    agency: str
+    mode: str
+    row: int
+    shown: str  # the id, for people to read
+
+    @property
+    def rail(self) -> bool:
+        return self.mode in ("train", "tram")
+
+    @property
+    def family(self) -> tuple[str, str]:
+        """Routes of one family are one line if they share track."""
+        return (self.short or self.long or self.id).casefold(), self.mode
 
     def __str__(self) -> str:
         names = " ".join(filter(None, (self.short, self.long)))
-        return f"{tidy(self.id)} ({names})" if names else tidy(self.id)
+        names = ", ".join(filter(None, (names, self.mode * (self.mode != "train"))))
+        return f"{self.shown} ({names})" if names else self.shown
 
 
-def places_on(main: Pattern, other: Pattern) -> list[int | None]:
-    """Where each station of `other` comes in `main`, by identity or else by position."""
-    index = {station.key: i for i, station in enumerate(main.stations)}
-    apart = np.nan_to_num(crow_flies(other.stations, main.stations), nan=np.inf)
-    return [
-        index.get(station.key, int(row.argmin()) if row.min() < SAME_PLACE else None)
-        for station, row in zip(other.stations, apart, strict=True)
-    ]
+@dataclass(frozen=True)
+class Choice:
+    """The routes of one line, and their trips on one day."""
+
+    routes: list[Route]
+    named: set[str]  # the ids that the user asked for
+    neighbours: list[Route]  # the other routes that could share its track
+    trips: Trips
+    calls: Calls
+    patterns: list[Pattern]
 
 
-def _runs_against(main: Pattern, other: Pattern) -> bool:
-    shared = [place for place in places_on(main, other) if place is not None]
-    if len(shared) < 2:
-        return main.route == other.route and {main.direction, other.direction} == {"0", "1"}
-    return bool(np.sign(np.diff(shared)).sum() < 0)
-
-
-def same_ends(main: Pattern, back: Pattern) -> bool:
-    """Whether `back` starts where `main` ends, and ends where it starts."""
-    places = places_on(main, back)
-    return (places[0], places[-1]) == (len(main.stations) - 1, 0)
-
-
-def _choices(feed: Feed, problem: str, routes: Sequence[_Route]) -> ValueError:
-    more = f"; and {len(routes) - 200:,} more in routes.txt" if len(routes) > 200 else ""
-    listed = "; ".join(map(str, routes[:200]))
-    return ValueError(f"{feed.path}: {problem}. Choose with --route (route=) from: {listed}{more}")
-
-
-def _named(routes: Sequence[_Route], wanted: str) -> list[_Route]:
-    if wanted.startswith("id:"):
-        return [r for r in routes if r.id == wanted[3:].strip()]
-    name = tidy(wanted).casefold()
-    return [
-        r
-        for r in routes
-        if name and name in (r.id.casefold(), r.short.casefold(), r.long.casefold())
-    ]
-
-
-def _unfolded(pattern: Pattern) -> list[Pattern]:
-    """A trip that runs out and back as two directions, and one that laps a circle as one lap."""
-    keys = [station.key for station in pattern.stations]
-    if keys == keys[::-1]:
-        return [pattern.part(0, len(keys) // 2), pattern.part(len(keys) // 2, len(keys) - 1)]
-    return [pattern.part(0, keys.index(keys[0], 3))] if keys[0] in keys[3:-1] else [pattern]
-
-
-def is_circle(pattern: Pattern) -> bool:
-    """Whether the pattern ends where it starts."""
-    first, *between, last = pattern.stations
-    return len(between) > 1 and (
-        first.key == last.key or crow_flies([first], [last]).item() < SAME_PLACE
-    )
-
-
-def choose(feed: Feed, wanted: str | None) -> tuple[Timetable, list[Pattern], list[Pattern], str]:
-    """The timetable, each direction's main pattern, the other patterns, and the route's name."""
-    rows = feed.rows("routes.txt", "route_id", "route_short_name route_long_name agency_id")
-    routes = list({c[0].strip(): _Route(c[0].strip(), *map(tidy, c[1:])) for _, c in rows}.values())
+def _routes(feed: Feed) -> list[Route]:
+    routes = {}
+    for row, (key, *names, kind) in feed.rows(
+        "routes.txt", "route_id", "route_short_name route_long_name route_type"
+    ):
+        code = int(float(kind)) if kind.removesuffix(".0").isdecimal() and len(kind) < 9 else 1
+        mode = _BASIC.get(code) or _EXTENDED.get(code // 100, "train")
+        shown, short, long = (feed.text(cell)[0] for cell in (key, *names))
+        routes[key] = Route(key, short, long, mode, row, shown)
     if not routes:
         raise ValueError(f"{feed.path}: routes.txt lists no route")
-    if wanted is None:
-        named = routes
-        if len({route.short or route.long or route.id for route in routes}) > 1:
-            raise _choices(feed, f"the feed has {len(routes)} routes", routes)
-    elif not (named := _named(routes, wanted := str(wanted))):
-        parts = [_named(routes, part) for part in wanted.split(",")]
-        if not all(parts):
-            raise _choices(feed, f"no route has the id or name {wanted!r}", routes)
-        named = [route for part in parts for route in part]
+    return list(routes.values())
 
-    # A feed may give each direction its own route, under one name.
-    family = {(route.short, route.agency) for route in named if route.short}
-    twins = [route for route in routes if route in named or (route.short, route.agency) in family]
-    timetable = Timetable(feed, {route.id for route in twins})
-    patterns = [part for pattern in timetable.patterns for part in _unfolded(pattern)]
-    own = [p for p in patterns if p.route in {route.id for route in named}]
-    if not own:
-        raise _choices(feed, f"route {named[0]} has no trip with two stops or more", routes)
-    main = own[0]
-    against = [p for p in patterns if _runs_against(main, p)]
-    against = (
-        [p for p in against if p.route == main.route] or [p for p in against if p in own] or against
+
+def _on_rails(routes: Sequence[Route]) -> list[Route]:
+    """The routes that run on rails, unless there is none."""
+    return [route for route in routes if route.rail] or list(routes)
+
+
+def _choices(feed: Feed, problem: str, routes: Sequence[Route]) -> ValueError:
+    listed = listing(_on_rails(routes), 200, "; ")
+    return ValueError(f"{feed.path}: {problem}. Choose with --route (route=) from: {listed}")
+
+
+def _matching(routes: Sequence[Route], wanted: str) -> list[Route]:
+    if wanted.startswith("id:"):
+        return [r for r in routes if wanted[3:].strip() in (r.id, r.shown)]
+    name = tidy(wanted).casefold()
+    return _on_rails(
+        [r for r in routes if name and name in map(str.casefold, (r.shown, r.short, r.long))]
     )
-    against = [p for p in against if p.calls >= against[0].calls / 5]  # no freak trip
-    mains = [main, *sorted(against, key=lambda p: not same_ends(main, p))[:1]]
-    used = {p.route for p in mains}
-    if not used >= {p.route for p in own}:
-        raise _choices(
-            feed, "several different routes have that name or id (write id:X for the id X)", named
-        )
-    if mains[-1].direction == "0" and main.direction == "1":
-        mains.reverse()
-    others = [p for p in patterns if p.route in used and p not in mains]
-    return timetable, mains, others, " and ".join(str(r) for r in twins if r.id in used)
+
+
+def _named(feed: Feed, routes: list[Route], wanted: str | None) -> tuple[list[Route], bool]:
+    """The routes that `wanted` names, and whether it lists them one by one."""
+    if wanted is None:
+        if len({route.family for route in _on_rails(routes)}) > 1:
+            raise _choices(feed, "the feed has several lines", routes)
+        return _on_rails(routes), False
+    if named := _matching(routes, wanted):
+        return named, False
+    parts = [_matching(routes, part.strip()) for part in wanted.split(",")]
+    if not all(parts):
+        raise _choices(feed, f"no route has the id or name {wanted!r}", routes)
+    return [route for part in parts for route in part], True
+
+
+def _joined(patterns: list[Pattern], first: Pattern) -> set[str]:
+    """The routes that share a hop with `first`'s, or with one that does, and so on."""
+    routes, size = set(first.routes), 0
+    while size < len(routes):
+        size = len(routes)
+        known: dict[str, Station] = {
+            s.key: s for p in patterns if p.routes <= routes for s in p.stations
+        }
+        for pattern in (p for p in patterns if not p.routes <= routes):
+            places = places_on(list(known.values()), pattern.stations)
+            if any(None not in hop and hop[0] != hop[1] for hop in pairwise(places)):
+                routes |= pattern.routes
+    return routes
+
+
+def choose(feed: Feed, wanted: str | None, date: dt.date | None) -> Choice:
+    """The line that `wanted` names: routes of one name and kind that share track."""
+    routes = _routes(feed)
+    named, listed = _named(feed, routes, wanted)
+    families, ids = {route.family for route in named}, {route.id for route in named}
+    kin = {route.id for route in routes if route.family in families}
+    nearby = [route.id for route in routes if route.rail and route.id not in kin]
+    trips = read_trips(feed, ids, kin, nearby, date)
+    calls = Calls(feed, trips)
+
+    own = [pattern for pattern in calls.patterns if pattern.routes <= ids]
+    line = _joined(calls.patterns, max(own, key=lambda p: p.calls)) if own else ids
+    running = {route for pattern in own for route in pattern.routes}
+    used = [route for route in routes if route.id in line]
+    for route in used:
+        feed.check("routes.txt", route.row)
+        if route.id in calls.faults:
+            raise ValueError(calls.faults[route.id])
+    if not own:
+        day = f" on {trips.date}" * bool(trips.date)
+        raise _choices(feed, f"route {named[0]} has no trip with two stops or more{day}", routes)
+    two_names = not listed and len({r.family for r in named if r.id in running}) > 1
+    if not running <= line or (two_names and wanted in {r.shown for r in named}):
+        problem = "several different routes have that name or id (write id:X for the id X)"
+        raise _choices(feed, "those routes share no track" if listed else problem, named)
+
+    patterns = [pattern for pattern in calls.patterns if pattern.routes <= line]
+    stations = dict.fromkeys(station for pattern in patterns for station in pattern.stations)
+    if fault := next((station.fault for station in stations if station.fault), ""):
+        raise ValueError(fault)
+    feed.warn_of_guess(b" ".join(station.guessed for station in stations if station.guessed))
+    neighbours = [route for route in routes if route.rail and route.id not in line]
+    return Choice(used, ids, neighbours, trips, calls, patterns)

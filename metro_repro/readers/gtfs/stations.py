@@ -1,19 +1,20 @@
 """The stations of a GTFS feed, and how far apart they are."""
 
 import math
-from collections.abc import Collection, Sequence
+from collections.abc import Iterable, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, replace
-from typing import Any
 
 import numpy as np
 
 from metro_repro._checks import Floats
 from metro_repro.readers.gtfs.feed import Feed
-from metro_repro.readers.survey import tidy
+from metro_repro.readers.survey import crow_flies
 
-EARTH_RADIUS = 6_371_000  # metres
 SAME_NAME = 400  # metres within which stops of one name are one station
+SAME_PLACE = 150  # metres within which stops of different names may be
+
+_NOWHERE = (math.nan, math.nan)
 
 
 @dataclass(frozen=True)
@@ -22,59 +23,85 @@ class Station:
 
     key: str
     name: str
-    latitude: float  # NaN if the feed does not say
-    longitude: float
+    place: tuple[float, float] = _NOWHERE  # latitude and longitude
+    fault: str = ""  # why a line that calls here cannot be read
+    guessed: bytes = b""  # its name, if that was not UTF-8
 
 
-def crow_flies(a: Sequence[Station], b: Sequence[Station]) -> Floats:
+def apart(a: Sequence[Station], b: Sequence[Station]) -> Floats:
     """Metres from each station of `a` (rows) to each of `b`; NaN without coordinates."""
-    (lat, lon), (lat2, lon2) = (
-        np.radians([(s.latitude, s.longitude) for s in side]).T for side in (a, b)
-    )
-    half = (
-        np.sin((lat[:, None] - lat2) / 2) ** 2
-        + np.outer(np.cos(lat), np.cos(lat2)) * np.sin((lon[:, None] - lon2) / 2) ** 2
-    )
-    return 2 * EARTH_RADIUS * np.arcsin(np.sqrt(np.minimum(half, 1)))
+    return crow_flies([[station.place] for station in a], [station.place for station in b])
 
 
-def read_stations(feed: Feed, used: Collection[str]) -> list[Station]:
-    """The station of each stop in `used`."""
-    stops: dict[str, Any] = {
-        cells[0].strip(): (row, *cells[1:])
-        for row, cells in feed.rows(
-            "stops.txt", "stop_id stop_name", "stop_lat stop_lon parent_station"
-        )
-    }
+def places_on(line: Sequence[Station], others: Sequence[Station]) -> list[int | None]:
+    """Where each of `others` comes in `line`, by identity or else by position."""
+    index = {station.key: i for i, station in enumerate(line)}
+    places = [index.get(station.key) for station in others]
+    if None not in places:
+        return places
+    metres = np.nan_to_num(apart(others, line), nan=np.inf)
+    metres[:, [place for place in places if place is not None]] = np.inf  # already matched
+    return [
+        int(row.argmin()) if place is None and row.min() < SAME_PLACE else place
+        for place, row in zip(places, metres, strict=True)
+    ]
 
-    by_name: dict[str, list[Station]] = {}
+
+def _stops(feed: Feed, used: Iterable[str]) -> list[Station]:
+    """Each stop as a station whose key is its parent, or else its name."""
+    rows = feed.rows("stops.txt", "stop_id stop_name", "stop_lat stop_lon parent_station")
+    stops = {cells[0]: (row, cells[1:]) for row, cells in rows}
 
     def degrees(row: int, column: str, text: str, limit: int) -> float:
         with suppress(ValueError):
-            if abs(float(text)) <= limit:
-                return float(text)
-        if text.strip():
-            raise feed.error("stops.txt", row, column, f"{text!r} is not from -{limit} to {limit}")
-        return math.nan
+            if not text or abs(float(text)) <= limit:
+                return float(text or "nan")
+        cause = f"{text!r} is not from -{limit} to {limit}"
+        raise ValueError(feed.fault("stops.txt", row, column, cause))
 
     def station(stop: str) -> Station:
         if stop not in stops:
             raise ValueError(
                 f"{feed.path}: stop_times.txt has the stop {stop!r}; stops.txt does not"
             )
-        parent = stops[stop][4].strip()
-        above = stops.get(parent, stops[stop])
-        row, _, lat, lon, _ = stops[stop] if stops[stop][2].strip() else above
-        name = tidy(above[1]) or tidy(stops[stop][1]) or tidy(stop)
+        own = stops[stop]
+        parent = own[1][3]
+        above = stops.get(parent, own)
+        for row, _ in own, above:
+            feed.check("stops.txt", row)
+        row, (_, lat, lon, _) = own if own[1][1] else above
+        name, guessed = feed.text(above[1][0] or own[1][0] or stop)
         place = degrees(row, "stop_lat", lat, 90), degrees(row, "stop_lon", lon, 180)
         key = f"parent {parent}" if parent else f"name {name.casefold()}"
-        found = Station(key, name, *(place if any(place) else (math.nan, math.nan)))
-        if parent:
-            return found
-        namesakes = by_name.setdefault(key, [found])  # the first stop of each such station
-        near = np.flatnonzero(~(crow_flies([found], namesakes)[0] > SAME_NAME))
-        if not near.size:
-            namesakes.append(found)
-        return replace(found, key=f"{key} {near[0] if near.size else len(namesakes) - 1}")
+        return Station(key, name, place if any(place) else _NOWHERE, guessed=guessed)
 
-    return [station(stop) for stop in used]
+    found = []
+    for stop in used:
+        try:
+            found.append(station(stop))
+        except ValueError as error:
+            found.append(Station(f"stop {stop}", feed.text(stop)[0], fault=str(error)))
+    return found
+
+
+def read_stations(
+    feed: Feed, used: Iterable[str], hops: Iterable[tuple[int, int]]
+) -> list[Station]:
+    """The station of each stop in `used`. `hops` are the pairs of them that trips run between."""
+    stops, reach = _stops(feed, used), dict[str, float]()
+    for a, b in ((stops[i], stops[j]) for i, j in hops if stops[i].key == stops[j].key):
+        if (metres := float(crow_flies(a.place, b.place))) > SAME_PLACE:  # a train runs between
+            reach[a.key] = min(metres / 2, reach.get(a.key, SAME_NAME))
+
+    by_name: dict[str, list[Station]] = {}  # the first stop of each station of that name
+
+    def station(stop: Station) -> Station:
+        if not stop.key.startswith("name"):
+            return stop
+        namesakes = by_name.setdefault(stop.key, [stop])
+        near = np.flatnonzero(~(apart([stop], namesakes)[0] > reach.get(stop.key, SAME_NAME)))
+        if not near.size:
+            namesakes.append(stop)
+        return replace(stop, key=f"{stop.key} {near[0] if near.size else len(namesakes) - 1}")
+
+    return [station(stop) for stop in stops]

@@ -1,79 +1,152 @@
 """From a station table to a line."""
 
+from collections.abc import Mapping, Sequence
+from contextlib import suppress
+from dataclasses import replace
+from functools import partial
 from pathlib import Path
 
-from metro_repro.readers.survey import Survey, assumed_names
+from metro_repro.readers.survey import Survey, assumed_names, listing
 from metro_repro.readers.table.columns import Table
+from metro_repro.readers.table.counting import advice
+from metro_repro.readers.table.header import find_headers
+from metro_repro.readers.table.headings import COMMON, OWN
+from metro_repro.readers.table.pairs import pair_rows
 from metro_repro.readers.table.quantities import KINDS
-from metro_repro.traffic.build import Design, build_line
+from metro_repro.readers.table.shapes import Layout, Way, station_rows
+from metro_repro.readers.table.sheets import read_sheets
+from metro_repro.traffic.build import Design, Hop, line_from_hops
+from metro_repro.traffic.laws import UPLOAD_RATE
 
 SPEEDS = (0.5, 100)  # m/s; a run time that implies less or more is in the wrong unit
 
 
-def survey_table(path: Path, loop: bool, design: Design) -> Survey:
-    """Read a station table."""
-    table = Table(path)
-    stations, dwells, demand = table.stations(), table.values("dwell"), table.values("demand")
-    closed = loop and stations[0] == stations[-1]  # a circle that lists its first station again
-    lengths, side = table.hops("distance", loop and not closed, "next")
-    times, _ = table.hops("run_time", loop and not closed, side)
-
-    distances = []
-    for (i, metres), (row, seconds) in zip(lengths, times, strict=True):
+def _check_hops(table: Table, way: Way, loop: bool) -> None:
+    role = "distance" if "distance" in table.columns else "latitude"
+    if role == "distance":
+        table.check(role, way.distances)
+    table.check("run_time", way.run_times)
+    for (i, metres), (row, seconds) in zip(way.distances, way.run_times, strict=True):
+        if (
+            role == "latitude"
+            and not KINDS["distance"].low <= (metres or 0) <= KINDS["distance"].high
+        ):
+            cause = f"this is {metres:,.0f} m from the station before; check its coordinates"
+            raise table.error(i, role, cause)
         if not metres:
-            need = (
-                "on a circle every row needs one"
-                if loop and not closed
-                else "only the first or last row may have none; remove any notes below the table"
-            )
-            raise table.error(
-                i, "distance", f"the distance is {'empty' if metres is None else 0}; {need}"
-            )
+            need = "on a circle every row needs one"
+            if "to" in table.columns:
+                need = "every pair needs one"
+            elif not loop:
+                need = (
+                    "only the first or last row may have none. Remove any notes or totals below "
+                    "the table. If it holds several lines, use --column line=HEADING and --route"
+                    + f"; if it counts from this station, {advice(table, role, 'cumulative')}"
+                    * (metres == 0)
+                )
+            cause = f"the distance is {'empty' if metres is None else 0}; {need}"
+            raise table.error(i, role, cause)
         if metres < KINDS["distance"].low:
-            raise table.error(
-                i,
-                "distance",
-                f"{metres:g} m is too short for a hop; check the unit and the decimal mark",
-            )
+            cause = f"{metres:g} m is too short for a hop; check the unit and the decimal mark"
+            raise table.error(i, role, cause)
         if seconds is not None and not SPEEDS[0] * seconds <= metres <= SPEEDS[1] * seconds:
-            raise table.error(
-                row, "run_time", f"no train runs {metres:g} m in {seconds:g} s; check the unit"
-            )
-        distances.append(metres)
-    if side == "prev":
-        table.notes.append("Distances are read as from the previous station.")
-    if closed:
-        for column in stations, dwells, demand:
-            column.pop()
-    elif stations[0] == stations[-1]:
-        raise table.error(-1, "station", "the line ends where it starts; use --loop (loop=True)")
+            cause = f"no train runs {metres:g} m in {seconds:g} s; check the unit"
+            raise table.error(row, "run_time", cause)
 
-    rates = None
-    if any(rate is not None for rate in demand):
-        rates = [rate or 0.0 for rate in demand]
-        rates += [] if loop else rates[::-1]
-        if blank := [name for name, rate in zip(stations, demand, strict=True) if rate is None]:
-            table.warnings.append(
-                f"{table.place}: an empty demand is read as 0: {', '.join(blank)}"
-            )
-    run_times = [seconds for _, seconds in times]
-    for name, cells in (("run_time", times), ("dwell", list(enumerate(dwells)))):
-        gaps = [str(table.rows[i][0]) for i, value in cells if value is None]
-        if 0 < len(gaps) < len(cells):
-            table.notes.append(f"The {name} is missing, and assumed, in row {', '.join(gaps)}.")
-    try:
-        line = build_line(
-            stations, distances, run_times=run_times, dwells=dwells, loop=loop, design=design
+
+def _at_platforms(table: Table, layout: Layout, role: str) -> list[float | None]:
+    """A column's value at each platform, in running order."""
+    values = table.values(role)
+    table.check(role, list(enumerate(values)))
+    return [None if row is None else values[row] for way in layout.ways for row in way.rows]
+
+
+def _demand(table: Table, layout: Layout, platforms: Sequence[str]) -> tuple[float, ...] | None:
+    demand = _at_platforms(table, layout, "demand")
+    if all(rate is None for rate in demand):
+        return None
+    if blank := [name for name, rate in zip(platforms, demand, strict=True) if rate is None]:
+        table.warn(f"an empty demand is read as 0: {listing(blank)}")
+    rates = tuple(rate or 0.0 for rate in demand)
+    if max(rates) >= UPLOAD_RATE and not table.has_units("demand"):
+        table.warn(
+            f"the demand has no unit, so {max(rates):,g} is read as passengers a second, but it "
+            f"looks hourly; if so, use {table.columns['demand'].flag('per hour')}"
         )
+    return rates
+
+
+def _survey(table: Table, layout: Layout, design: Design) -> Survey:
+    stations, loop = list(layout.stations), len(layout.ways) == 1
+    platforms = stations if loop else stations + stations[::-1]
+    links = list[tuple[float | None, float | None]]()  # into each platform
+    for way in layout.ways:
+        _check_hops(table, way, loop)
+        own = [(a, b) for (_, a), (_, b) in zip(way.distances, way.run_times, strict=True)]
+        links += own[-1:] + own[:-1] if loop else [(None, None), *own]
+    dwells = _at_platforms(table, layout, "dwell")
+    hops = [Hop(a, *link, b) for a, link, b in zip(platforms, links, dwells, strict=True)]
+
+    timed = [entry for way in layout.ways for entry in way.run_times]
+    untimed = sorted(table.rows[row][0] for row, seconds in timed if seconds is None)
+    if 0 < len(untimed) < len(timed):
+        table.notes.append(f"The run_time is missing, and assumed, in row {listing(untimed)}.")
+    if 0 < dwells.count(None) < len(dwells):
+        gaps = listing(hop.station for hop in hops if hop.dwell is None)
+        table.notes.append(f"The dwell is missing, and assumed, at {gaps}.")
+    demand = _demand(table, layout, platforms)
+    try:
+        line = line_from_hops(hops, design)
     except ValueError as error:
         raise ValueError(f"{table.place}: {error}") from None
     return Survey(
         line=line,
         stations=tuple(stations),
         loop=loop,
-        demand=None if rates is None else tuple(rates),
+        demand=demand,
         design=design,
-        assumed=assumed_names(loop=loop, dwell=None in dwells, speed=None in run_times),
+        assumed=assumed_names(loop=loop, dwell=None in dwells, speed=bool(untimed)),
         notes=tuple(table.notes),
         warnings=tuple(table.warnings),
+        redesign=partial(line_from_hops, hops),
     )
+
+
+def survey_table(
+    path: Path,
+    loop: bool,
+    design: Design,
+    *,
+    route: str | None = None,
+    columns: Mapping[str, str] | None = None,
+    distances: str | None = None,
+    encoding: str | None = None,
+) -> Survey:
+    """Read a station table."""
+    found, given = read_sheets(path, encoding), columns or {}
+
+    def read(rank: int) -> Survey:
+        table = Table(path, find_headers(path, found, given, rank), given)
+        table.keep(route)
+        if distances and "distance" not in table.columns:
+            table.warn("--distances has no effect, since they come from coordinates")
+        if "to" in table.columns:
+            return _survey(table, pair_rows(table, distances or ""), design)
+        return _survey(table, station_rows(table, loop, distances or ""), design)
+
+    try:
+        survey = read(COMMON)
+    except ValueError as error:
+        # A table in our own format is not refused for a further column that we took a guess at.
+        if not given and not distances:
+            with suppress(ValueError):
+                survey = read(OWN)
+                remark = f"only the columns with standard headings were read, because of {error}"
+                return replace(survey, warnings=(remark, *survey.warnings))
+        raise
+    if loop and not survey.loop:
+        raise ValueError(
+            f"{path}: the pairs run from {survey.stations[0]} to {survey.stations[-1]}, and do "
+            "not close a circle; drop --loop"
+        )
+    return survey

@@ -1,169 +1,234 @@
-"""The columns of a station table as checked values, with errors that say where."""
+"""The rows of a station table, and their cells as values, with errors that say where."""
 
 import re
-from itertools import pairwise
+from collections import Counter
+from collections.abc import Mapping, Sequence
 from pathlib import Path
 
-from metro_repro.readers.survey import MAX_STATIONS
-from metro_repro.readers.table.headings import Column, header_row, recognise
-from metro_repro.readers.table.quantities import KINDS, decimal_marks, quantity, shown
-from metro_repro.readers.table.sheets import MAX_ROWS, Cell, sheets
+from metro_repro.readers.survey import MAX_STATIONS, listing, tidy
+from metro_repro.readers.table.header import Header, assign
+from metro_repro.readers.table.headings import COMMON, flag, looks_like_a_time
+from metro_repro.readers.table.quantities import KINDS, decimal_marks, degrees, quantity, shown
+from metro_repro.readers.table.sheets import MAX_ROWS, Cell
 
 # Values with no unit are refused if one is below the first number, or all are below the second.
 _SUSPECT = {
-    "distance": (20, 50, "kilometres", "(km) or (m)"),
-    "run_time": (5, 15, "minutes", "(min) or (s)"),
-    "dwell": (1, 3, "minutes", "(min) or (s)"),
+    "distance": (20, 50, "kilometres", "km", "m"),
+    "run_time": (5, 15, "minutes", "min", "s"),
+    "dwell": (1, 3, "minutes", "min", "s"),
 }
+_SUMMARY = (
+    r"((line|route|grand|sub) ?)?(totals?|sum|overall|average|avg|mean|median|m(in|ax)(imum)?)"
+    r"( (length|distance|line|route|time|spacing|hop|of .*|\(.*))*[.:]?"
+)
+
+
+def _text(cell: Cell) -> str:
+    return cell if isinstance(cell, str) else f"{cell:.15g}"
 
 
 class Table:
-    """The station rows of a file, with errors that say where."""
+    """The rows below the headings. A row is known by its place among them."""
 
-    def __init__(self, path: Path) -> None:
-        found = [(s, top) for s in sheets(path) if (top := header_row(s)) is not None]
-        if not found:
-            raise ValueError(
-                f"{path}: no row has both the headings 'station' and 'distance'; rename the two "
-                "columns so"
-            )
-        sheet, top = found[0]
+    def __init__(self, path: Path, headers: Sequence[Header], given: Mapping[str, str]) -> None:
+        header, sheet = headers[0], headers[0].sheet
         self.place = f"{path}, sheet {sheet.name!r}" if sheet.name else str(path)
         self.notes, self.warnings = list[str](), [sheet.warning] if sheet.warning else []
-        if sheet.name and len(found) > 1:
-            self.warnings.append(f"{self.place} was read; {len(found) - 1} later sheets were not")
+        if sheet.name and len(headers) > 1:
+            self.warn(f"it was read, and {len(headers) - 1} later sheets were not")
         if sheet.fault:
             raise ValueError(f"{self.place}, {sheet.fault}")
+        if len(sheet.rows) > MAX_ROWS:
+            raise ValueError(f"{self.place}: too long; the limit is {MAX_ROWS:,} rows")
+        self.columns = assign(header, self.place, self.warnings)
+        if header.last > header.first:
+            self.notes.append(f"Rows {header.first + 1} and {header.last + 1} are the headings.")
+        for role in given.keys() - self.columns.keys() - {self.columns["station"].role}:
+            if given[role]:
+                self.warn(f"{flag(role, given[role])} has no effect on a table of this shape")
 
-        header = sheet.rows[top]
-        self.columns: dict[str, Column] = {}
-        for name, column in filter(None, (recognise(*cell) for cell in enumerate(header))):
-            first = self.columns.setdefault(name, column)
-            if first is not column and first.unit != column.unit:  # another unit or language
-                self.warnings.append(
-                    f"{self.place}: the {name} is read from {first.heading!r}, not "
-                    f"{column.heading!r}"
-                )
-                continue
-            if first is not column:
-                raise ValueError(
-                    f"{self.place}, row {top + 1}: the columns {first.heading!r} and "
-                    f"{column.heading!r} both give the {name}"
-                )
-            if name in KINDS:
-                try:
-                    KINDS[name].factor(column.unit)
-                except ValueError as error:
-                    raise ValueError(
-                        f"{self.place}, row {top + 1}, column {column.heading!r}: {error}"
-                    ) from None
-        used = {column.index for column in self.columns.values()}
-        if unused := [shown(cell) for i, cell in enumerate(header) if cell != "" and i not in used]:
-            self.notes.append(f"Columns not used: {', '.join(unused)}.")
-
-        body = enumerate(sheet.rows[top + 1 :], top + 2)
+        body = enumerate(sheet.rows[header.last + 1 :], header.last + 2)
         self.rows = [(number, row) for number, row in body if any(cell != "" for cell in row)]
-        if len(sheet.rows) > MAX_ROWS or len(self.rows) > MAX_STATIONS:
-            raise ValueError(
-                f"{self.place}: too long; the limit is {MAX_STATIONS:,} stations and {MAX_ROWS:,} "
-                "rows"
-            )
-        if len(self.rows) < 2:
-            raise ValueError(f"{self.place}: a line needs at least 2 stations below the headings")
         for number, row in self.rows if sheet.delimiter else ():
-            if any(row[len(header) :]):
+            if any(row[len(header.cells) :]):
                 raise ValueError(
-                    f"{self.place}, row {number}, column {len(header) + 1}: more cells than "
-                    "headings; put quotes round a name or "
-                    f"number that holds {sheet.delimiter!r}"
+                    f"{self.place}, row {number}, column {len(header.cells) + 1}: more cells than "
+                    f"headings; put quotes round a name or number that holds {sheet.delimiter!r}"
                 )
-        numbers = (cell for name in KINDS for cell in self.cells(name))
-        self.marks = decimal_marks(numbers)
-        self.plain_csv = sheet.delimiter == ","
+        to = self.columns.get("to")
+        alone = self.columns["station"].role == "station"  # with no "from", "to" could be anything
+        if to and to.rank == COMMON and alone and not self._chains(to.index):
+            del self.columns["to"]
+        guessed = [f"{c.heading!r} as {c.role}" for c in self.columns.values() if c.rank == COMMON]
+        self.notes += [f"Columns read: {', '.join(guessed)}."] * bool(guessed)
+        self._unused(header, given)
+        self._hidden, self._plain_csv = sheet.hidden, sheet.delimiter == ","
+        self._marks = decimal_marks(cell for role in KINDS for cell in self.cells(role))
+        self._bare: dict[str, set[int]] = {}  # the rows whose value had no unit
 
-    def cells(self, name: str) -> list[Cell]:
-        if name not in self.columns:
-            return [""] * len(self.rows)
-        index = self.columns[name].index
-        return [row[index] if index < len(row) else "" for _, row in self.rows]
+    def _unused(self, header: Header, given: Mapping[str, str]) -> None:
+        used = {column.index for column in self.columns.values()}
+        unused = {i: cell for i, cell in enumerate(header.cells) if cell != "" and i not in used}
+        self._spare = unused
+        if unused:
+            self.notes.append(f"Columns not used: {', '.join(map(shown, unused.values()))}.")
+        times = [
+            str(cell) for i, cell in unused.items() if looks_like_a_time(cell, header.below(i))
+        ]
+        if times and not {"run_time", "dwell"} <= given.keys():
+            self.warn(
+                f"not used, but it looks like a time: {listing(map(repr, times))}. If it is one, "
+                f"use {flag('run_time', times[0])} or {flag('dwell', times[0])}"
+            )
 
-    def error(self, station: int, name: str, cause: object) -> ValueError:
-        where = f"row {self.rows[station][0]}, column {self.columns[name].heading!r}"
+    def _chains(self, index: int) -> bool:
+        """Whether a column mostly names the stations of other rows, as a pair's second does."""
+        names = self.texts("station")
+        pairs = zip(names, self.rows, strict=True)
+        others = {
+            _text(cell)
+            for name, (_, row) in pairs
+            for cell in row[index : index + 1]
+            if cell != name
+        }
+        return len(others.intersection(names)) >= (len(set(names)) - 1) / 2
+
+    def following_stations(self) -> str:
+        """The heading of an unused column that seems to hold each row's next station, if any."""
+        return next((str(heading) for i, heading in self._spare.items() if self._chains(i)), "")
+
+    def warn(self, message: str) -> None:
+        self.warnings.append(f"{self.place}: {message}")
+
+    def error(self, row: int, role: str, cause: object) -> ValueError:
+        where = f"row {self.rows[row][0]}, column {self.columns[role].heading!r}"
         return ValueError(f"{self.place}, {where}: {cause}")
 
+    def cells(self, role: str) -> list[Cell]:
+        if role not in self.columns:
+            return [""] * len(self.rows)
+        index = self.columns[role].index
+        return [row[index] if index < len(row) else "" for _, row in self.rows]
+
+    def texts(self, role: str) -> list[str]:
+        return list(map(_text, self.cells(role)))
+
+    def lines(self) -> dict[str, list[int]]:
+        """The rows of each line in the file. A station may be on several, as in "Red, Blue"."""
+        cells = self.texts("line")
+        if cells and cells[0] and max(Counter(filter(None, cells)).values()) == 1:
+            for i in range(1, len(cells)):  # a merged cell names its line only once
+                cells[i] = cells[i] or cells[i - 1]
+        names, lines = dict[str, str](), dict[str, list[int]]()
+        for row, cell in enumerate(cells):
+            for name in filter(None, map(str.strip, re.split(r"[,;/|+]", cell))):
+                lines.setdefault(names.setdefault(name.casefold(), name), []).append(row)
+        return lines
+
+    def choices(self, problem: str) -> ValueError:
+        return ValueError(
+            f"{self.place}: {problem}. Choose with --route (route=) from: "
+            f"{listing(self.lines(), 200, '; ')}. If column {self.columns['line'].heading!r} does "
+            "not name lines, use --column line="
+        )
+
+    def keep(self, route: str | None) -> None:
+        """Keep the stations of one line, or of the whole table, without its summary rows."""
+        if route is not None and "line" not in self.columns:
+            raise ValueError(
+                f"{self.place}: a route is for a GTFS feed or a table of several lines, and no "
+                "column here names the line; drop --route, or use --column line=HEADING"
+            )
+        lines = self.lines()
+        listed = {row for rows in lines.values() for row in rows}
+        if route is not None:
+            wanted = tidy(route).casefold()
+            forms = wanted, f"{wanted} line", f"line {wanted}"
+            rows = [lines[name] for form in forms for name in lines if name.casefold() == form]
+            rows.append(
+                [i for i, cell in enumerate(self.texts("line")) if cell.casefold() == wanted]
+            )
+            if not rows[0] or not wanted:
+                raise self.choices(f"no line is called {route!r}")
+            if blank := [self.rows[i][0] for i in range(len(self.rows)) if i not in listed]:
+                self.warn(f"no line is named in row {listing(blank)}, so that was left out")
+            self.rows = [self.rows[row] for row in dict.fromkeys(rows[0])]
+        elif lines and not any(listed <= set(rows) for rows in lines.values()):
+            raise self.choices("the table has several lines")
+
+        names = self.texts("station")
+        while len(names) > 1 and re.fullmatch(_SUMMARY, names[-1].lower()):
+            number = self.rows.pop()[0]
+            self.notes.append(f"Row {number}, {names.pop()!r}, sums up the others and is left out.")
+        if len(self.rows) > MAX_STATIONS * (1 + ("to" in self.columns)):
+            raise ValueError(f"{self.place}: too long; the limit is {MAX_STATIONS:,} stations")
+        if len(self.rows) < 2 - ("to" in self.columns):
+            raise ValueError(f"{self.place}: a line needs at least 2 stations below the headings")
+        if hidden := [number for number, _ in self.rows if number in self._hidden]:
+            self.warn(
+                f"row {listing(hidden)} is hidden, but was read; delete it if it is not meant"
+            )
+
     def stations(self) -> list[str]:
-        names = [
-            cell if isinstance(cell, str) else f"{cell:.15g}" for cell in self.cells("station")
-        ]
-        for i, name in enumerate(names):
-            if not name:
-                raise self.error(i, "station", "the name is empty; units belong in the headings")
-            if i and name == names[i - 1]:
-                raise self.error(i, "station", f"{name!r} repeats the row above")
-            if i == len(names) - 1 and re.search(r"\b(totals?|sum|overall)\b", name.lower()):
-                raise self.error(
-                    i, "station", f"{name!r} looks like a sum, not a station; remove it"
-                )
+        names = self.texts("station")
+        if "" in names:
+            raise self.error(names.index(""), "station", "the name is empty")
         return names
 
-    def values(self, name: str) -> list[float | None]:
-        if name not in self.columns:
+    def values(self, role: str) -> list[float | None]:
+        """A column in metres, seconds or passengers per second, not yet checked for sense."""
+        if role not in self.columns:
             return [None] * len(self.rows)
         # Between commas, a point in seconds or in passengers per second is a decimal point.
-        per_second = name != "distance" and KINDS[name].factor(self.columns[name].unit) == 1
-        read, point = [], self.plain_csv and per_second
-        for i, cell in enumerate(self.cells(name)):
-            marks = self.marks or ({"."} if point and "." in str(cell) else set())
+        unit = self.columns[role].unit
+        per_second = role != "distance" and KINDS[role].factor(unit) == 1
+        read, point = [], self._plain_csv and per_second
+        for i, cell in enumerate(self.cells(role)):
+            marks = self._marks or ({"."} if point and "." in str(cell) else set())
             try:
-                read.append(quantity(cell, name, self.columns[name].unit, marks))
+                read.append(quantity(cell, role, unit, marks))
             except ValueError as error:
-                raise self.error(i, name, error) from None
-        bare = {i: cell[0] for i, cell in enumerate(read) if cell and cell[0] and not cell[1]}
-        if bare and name in _SUSPECT:
-            least, usual, meant, remedy = _SUSPECT[name]
-            i = min(bare, key=bare.__getitem__)
-            if bare[i] < least or max(bare.values()) < usual:
-                raise self.error(
-                    i,
-                    name,
-                    f"{bare[i]:g} has no unit and looks like {meant}; write {remedy} in the "
-                    "heading",
-                )
+                raise self.error(i, role, error) from None
+        self._bare[role] = {i for i, cell in enumerate(read) if cell and not cell[1]}
         return [cell and cell[0] for cell in read]
 
-    def hops(self, name: str, loop: bool, side: str) -> tuple[list[tuple[int, float | None]], str]:
-        """Each hop's row and value, and whether the column is written to the next station."""
-        values = self.values(name)
-        first, last = bool(values[0]), bool(values[-1])
-        stated = self.columns[name].side if name in self.columns else ""
-        side = stated or (side if loop or first == last else "next" if first else "prev")
-        rows = list(range(len(values)))
-        if loop:
-            rows = rows if side == "next" else rows[1:] + rows[:1]
-        elif values[spare := rows.pop(-1 if side == "next" else 0)]:
-            end = "last station has no next" if side == "next" else "first station has no previous"
-            raise self.error(
-                spare,
-                name,
-                f"the {end} one, so this must be empty; for a circle line use --loop (loop=True)",
-            )
-        elif not stated:
-            self._check_not_cumulative(name, values if side == "prev" else values[::-1], spare)
-        return [(i, values[i]) for i in rows], side
+    def has_units(self, role: str) -> bool:
+        return not self._bare.get(role)
 
-    def _check_not_cumulative(self, name: str, values: list[float | None], spare: int) -> None:
-        """`values` start at the row with no hop. A few can rise by chance; a 0 adds doubt."""
-        hops, from_zero = values[1:], values[0] == 0
-        enough = 2 if from_zero and spare == 0 else 3 if spare == 0 else 4 if from_zero else 6
-        if len(hops) < enough or not all(a and b and a < b for a, b in pairwise(hops)):
-            return
-        end = "last" if spare else "first"
-        doubt = f"they grow at every row, so they may be counted from the {end} station"
-        if from_zero:
-            raise self.error(
-                spare,
-                name,
-                f"the values start at 0 and {doubt}; give each hop's own, and leave this cell "
-                "empty",
-            )
-        self.warnings.append(f"{self.place}: the {name} values were read as hops, but {doubt}")
+    def check(self, role: str, values: Sequence[tuple[int, float | None]]) -> None:
+        """Refuse values, each with its row, that no metro has or that seem to lack their unit."""
+        kind = KINDS[role]
+        for row, value in values:
+            if value and value < 0:
+                raise self.error(row, role, f"{shown(self.cells(role)[row])} is negative")
+            if value and value > kind.high:
+                unit = next(iter(kind.units))
+                raise self.error(
+                    row,
+                    role,
+                    f"{shown(self.cells(role)[row])} gives {value:,.0f} {unit}, and the limit is "
+                    f"{kind.high:,} {unit}; check the unit",
+                )
+        bare = {row: value for row, value in values if value and row in self._bare.get(role, ())}
+        if bare and role in _SUSPECT:
+            least, usual, meant, likely, plain = _SUSPECT[role]
+            row = min(bare, key=bare.__getitem__)
+            if bare[row] < least or max(bare.values()) < usual:
+                raise self.error(
+                    row,
+                    role,
+                    f"{bare[row]:g} has no unit and looks like {meant}; write ({likely}) or "
+                    f"({plain}) in the heading, or use {self.columns[role].flag(likely)}",
+                )
+
+    def places(self) -> list[tuple[float, float]]:
+        """Each row's latitude and longitude."""
+        found = []
+        for role, limit in ("latitude", 90), ("longitude", 180):
+            found.append(list[float]())
+            for row, cell in enumerate(self.cells(role)):
+                try:
+                    found[-1].append(degrees(cell, limit))
+                except ValueError as error:
+                    raise self.error(row, role, error) from None
+        return list(zip(*found, strict=True))

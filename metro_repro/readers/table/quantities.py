@@ -26,7 +26,10 @@ _TIME = _units(
 )
 _RATE = {f"/{name}": 1 / factor for name, factor in _TIME.items()}
 _CLOCK_UNITS = ("m:ss", "mm:ss", "h:mm:ss", "hh:mm:ss", "min:s", "min:sec")
-_EMPTY = ("", "-", "–", "—", "n/a", "na")
+_EMPTY = ("", "-", "–", "—", "n/a", "na", "--", "−", "―", "n.a.")
+_ASIDE = re.compile(r"(?<=\S) ?(\[\w{1,8}( \d+)?\]|[*†]+)+$|(?<=[a-z]) ?\(\d[^()]*\)$")
+_PART = r"(\d+(?:[.,]\d+)?) ?"
+_DEGREES = re.compile(rf"([+-]?){_PART}(?:° ?(?:{_PART}['′] ?(?:{_PART}[\"″] ?)?)?)?([nsew]?)")
 _NUMBER = re.compile(r"\+?([.,]?\d(?:[\d.,'’ ]*\d)?\.?)(e[+-]?\d{1,2})? ?(\D*)")
 
 
@@ -60,6 +63,29 @@ KINDS = {
 }
 
 
+def _plain(text: str) -> str:
+    """`text` without a footnote mark, or the same value again in another unit."""
+    return _ASIDE.sub("", _ASIDE.sub("", text.lower()))
+
+
+def is_empty(cell: Cell) -> bool:
+    """Whether a cell is blank, or holds a dash or the like."""
+    return isinstance(cell, str) and _plain(cell) in _EMPTY
+
+
+def degrees(cell: Cell, limit: int) -> float:
+    """A latitude or a longitude, from ``48.87``, ``48,87 N`` or ``48°52′12″N``."""
+    value = cell
+    if isinstance(cell, str) and (match := _DEGREES.fullmatch(cell.lower().replace("−", "-"))):
+        minus, *parts, side = match.groups("0")
+        whole, minutes, seconds = (float(part.replace(",", ".")) for part in parts)
+        sign = -1 if minus == "-" or side in ("s", "w") else 1
+        value = sign * (whole + minutes / 60 + seconds / 3600)
+    if isinstance(value, str) or not abs(value) <= limit:
+        raise ValueError(f"{shown(cell)} is not a number of degrees from -{limit} to {limit}")
+    return value
+
+
 def _readings(digits: str) -> dict[str, Fraction]:
     """The value of `digits` under each decimal mark that makes it a well-formed number."""
     found = {}
@@ -73,7 +99,7 @@ def _readings(digits: str) -> dict[str, Fraction]:
 
 def decimal_marks(cells: Iterable[Cell]) -> set[str]:
     """The decimal marks that some cell leaves no doubt about."""
-    numbers = (_NUMBER.fullmatch(cell.lower()) for cell in cells if isinstance(cell, str))
+    numbers = (_NUMBER.fullmatch(_plain(cell)) for cell in cells if isinstance(cell, str))
     readings = (_readings(number[1]) for number in numbers if number)
     return {mark for reading in readings if len(reading) == 1 for mark in reading}
 
@@ -88,25 +114,24 @@ def _clock(text: str) -> Fraction | None:
     return 3600 * int(hours) + 60 * int(minutes) + Fraction(seconds.replace(",", "."))
 
 
-def quantity(cell: Cell, column: str, unit: str, marks: set[str]) -> tuple[float, bool] | None:
+def quantity(cell: Cell, role: str, unit: str, marks: set[str]) -> tuple[float, bool] | None:
     """A cell's value, and whether its unit was stated; None for an empty cell.
 
-    `unit` is the header's. `marks` are the decimal marks that the file is known to use.
+    `unit` is the header's. `marks` are the decimal marks that the file is known to use. The value
+    may be negative or very large, as one that is counted from an end of the line can be.
     """
-    kind = KINDS[column]
-    text = cell.lower() if isinstance(cell, str) else f"{cell:.16e}"
-    if text in _EMPTY:
+    if is_empty(cell):
         return None
-    if text.startswith(("-", "−")):
-        raise ValueError(f"{shown(cell)} is negative")
+    kind, text = KINDS[role], _plain(cell) if isinstance(cell, str) else f"{cell:.16e}"
+    sign, text = (-1, text[1:]) if text.startswith(("-", "−")) else (1, text)
     if kind.units is _TIME and (seconds := _clock(text)) is not None:
         values, unit = {seconds}, "s"
-    elif unit in _CLOCK_UNITS and not text[-1].isalpha():
+    elif unit in _CLOCK_UNITS and not text[-1:].isalpha():
         raise ValueError(f"{shown(cell)} is not written as {unit}, as the heading says")
     elif (number := _NUMBER.fullmatch(text)) and (readings := _readings(number[1])):
         unit = number[3] or unit
         if isinstance(cell, float):
-            readings, scale = {".": Fraction(repr(cell))}, kind.factor(unit)
+            readings, scale = {".": Fraction(repr(abs(cell)))}, kind.factor(unit)
         else:
             scale = kind.factor(unit) * Fraction(f"1{number[2] or ''}")
         settled = [mark for mark in readings if {mark} == marks] or list(readings)
@@ -116,21 +141,17 @@ def quantity(cell: Cell, column: str, unit: str, marks: set[str]) -> tuple[float
 
     if len(values) > 1:
         likely = {value for value in values if kind.low <= value <= kind.high}
-        if len(likely) != 1 or not unit:
+        # With no unit, 1,359 is as many metres whether it stands for 1359 m or for 1.359 km.
+        if len(likely) != 1 or not (unit or role == "distance"):
             low, high = sorted(readings.values())
             raise ValueError(
                 f"{shown(cell)} is ambiguous: it could be {float(low):g} or {high}; write it with "
-                "no "
-                "thousands separator, or with other than three decimals"
+                "no thousands separator, or with other than three decimals"
             )
         values = likely
-    value, base = float(values.pop()), next(iter(kind.units))
-    if value > kind.high:
-        raise ValueError(
-            f"{shown(cell)} is {value:,.0f} {base}, and the limit is {kind.high:,} {base}; check "
-            "the unit"
-        )
-    return value, bool(unit)
+    if (value := values.pop()) > 1e100:
+        raise ValueError(f"{shown(cell)} is too large")
+    return sign * float(value), bool(unit)
 
 
 def shown(cell: Cell) -> str:

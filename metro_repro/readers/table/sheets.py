@@ -7,14 +7,14 @@ import io
 import re
 import warnings
 import zipfile
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator
 from contextlib import suppress
 from dataclasses import dataclass
 from itertools import islice
 from pathlib import Path
 from typing import Any
 
-from metro_repro.readers.survey import tidy
+from metro_repro.readers.survey import encodings, guessed_encoding, tidy
 
 MAX_BYTES = 50_000_000  # of a table, once unpacked
 MAX_ROWS = 100_000  # empty ones included
@@ -34,11 +34,14 @@ class Sheet:
     delimiter: str = ""
     fault: str = ""  # why the rows stop early
     warning: str = ""
+    hidden: frozenset[int] = frozenset()  # rows that a spreadsheet does not show
 
 
-def _decode(path: Path, data: bytes) -> tuple[str, str]:
+def _decode(path: Path, data: bytes, given: str | None) -> tuple[str, str]:
     """The text, and a warning if its encoding is a guess."""
-    if data.startswith((codecs.BOM_UTF32_LE, codecs.BOM_UTF32_BE)):
+    if given:
+        encoding = given
+    elif data.startswith((codecs.BOM_UTF32_LE, codecs.BOM_UTF32_BE)):
         encoding = "utf-32"
     elif data.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
         encoding = "utf-16"
@@ -48,19 +51,17 @@ def _decode(path: Path, data: bytes) -> tuple[str, str]:
         encoding = "utf-8-sig"
     try:
         return data.decode(encoding), ""
-    except UnicodeDecodeError as error:
-        row = data[: error.start].count(b"\n") + 1
-    if encoding == "utf-8-sig" and not data.startswith(codecs.BOM_UTF8):
+    except UnicodeError as error:
+        row = data[: getattr(error, "start", 0)].count(b"\n") + 1
+    if not given and encoding == "utf-8-sig" and not data.startswith(codecs.BOM_UTF8):
         with suppress(UnicodeDecodeError):
-            advice = "if names look wrong, save it as UTF-8"
-            return data.decode(
-                "cp1252"
-            ), f"{path} is not UTF-8 and was read as Windows-1252; {advice}"
-    raise ValueError(f"{path}, row {row}: not UTF-8, UTF-16 or Windows-1252 text; save it as UTF-8")
+            return data.decode("cp1252"), guessed_encoding(path, data)
+    tried = given or "UTF-8, UTF-16 or Windows-1252"
+    raise ValueError(f"{path}, row {row}: not {tried} text; save it as UTF-8, or {encodings(data)}")
 
 
-def _text_sheets(path: Path, data: bytes) -> Iterator[Sheet]:
-    text, warning = _decode(path, data)
+def _text_sheets(path: Path, data: bytes, encoding: str | None) -> Iterator[Sheet]:
+    text, warning = _decode(path, data, encoding)
     for delimiter in ",;\t|":
         rows: list[list[Cell]] = []
         reader = csv.reader(
@@ -97,7 +98,15 @@ def _excel_cell(cell: Any, formula: Any) -> Cell:
     return tidy(str(value))
 
 
-def _excel_sheets(path: Path, data: bytes) -> list[Sheet]:
+def _hidden_rows(sheet: Any) -> frozenset[int]:
+    """openpyxl's streaming reader does not give these, so they come from the sheet's XML."""
+    with sheet._get_source() as source:
+        tags = re.findall(rb"<(?:\w+:)?row\b[^>]*hidden=[\"'](?:1|true)[^>]*>", source.read())
+    numbers = (re.search(rb"\br=[\"'](\d+)", tag) for tag in tags)
+    return frozenset(int(number[1]) for number in numbers if number)
+
+
+def _excel_sheets(path: Path, data: bytes, warning: str) -> list[Sheet]:
     import openpyxl
 
     def rows(sheet: Any) -> Iterator[Any]:
@@ -122,6 +131,8 @@ def _excel_sheets(path: Path, data: bytes) -> list[Sheet]:
                             for pair in zip(rows(a), rows(b), strict=True)
                         ],
                         a.title,
+                        warning=warning,
+                        hidden=_hidden_rows(a),
                     )
                     for a, b in zip(values, formulas, strict=True)
                 ]
@@ -132,7 +143,7 @@ def _excel_sheets(path: Path, data: bytes) -> list[Sheet]:
     raise ValueError(f"{path}: unpacks to {size:,} bytes; the limit for a table is {MAX_BYTES:,}")
 
 
-def sheets(path: Path) -> Iterable[Sheet]:
+def read_sheets(path: Path, encoding: str | None) -> list[Sheet]:
     """Every way to see the file as rows. Row i of a sheet is row i + 1 to the user."""
     try:
         with path.open("rb") as file:
@@ -143,4 +154,6 @@ def sheets(path: Path) -> Iterable[Sheet]:
         raise ValueError(f"{path}: larger than the limit for a table, {MAX_BYTES:,} bytes")
     if data.startswith(b"\xd0\xcf\x11\xe0"):
         raise ValueError(f"{path}: an old or locked Excel file; save it as xlsx or CSV")
-    return _excel_sheets(path, data) if data.startswith(b"PK\x03\x04") else _text_sheets(path, data)
+    if data.startswith(b"PK\x03\x04"):
+        return _excel_sheets(path, data, "--encoding has no effect on a workbook" * bool(encoding))
+    return list(_text_sheets(path, data, encoding))

@@ -1,0 +1,110 @@
+"""A table with a row for each pair of neighbouring stations, in any order and either direction."""
+
+from collections.abc import Sequence
+from itertools import pairwise
+
+from metro_repro.readers.survey import MAX_STATIONS, listing
+from metro_repro.readers.table.columns import Table
+from metro_repro.readers.table.counting import Values, warn_if_rising
+from metro_repro.readers.table.quantities import is_empty
+from metro_repro.readers.table.shapes import Entry, Layout, Way, differences
+
+Links = dict[tuple[str, str], int]  # the row of each pair
+
+
+def _order(table: Table, links: Links, metres: Values) -> list[str]:
+    """The stations along the line; a circle's first is repeated. Of a tree, the longest path."""
+    import networkx as nx
+
+    graph = nx.Graph()
+    graph.add_weighted_edges_from((*pair, metres[row] or 1) for pair, row in links.items())
+    if len(graph) > MAX_STATIONS:
+        raise ValueError(f"{table.place}: too long; the limit is {MAX_STATIONS:,} stations")
+    if not nx.is_connected(graph):
+        ends = listing(name for name, degree in graph.degree if degree == 1)
+        raise ValueError(
+            f"{table.place}: the pairs make {nx.number_connected_components(graph)} separate "
+            f"pieces, which end at {ends}; look there for a missing row or a name spelt in two "
+            "ways. For several lines, use --column line=HEADING and --route"
+        )
+    first = next(iter(links))
+    if all(degree == 2 for _, degree in graph.degree):
+        graph.remove_edge(*first)
+        return [first[0], *nx.shortest_path(graph, first[1], first[0])]
+    junctions = listing(name for name, degree in graph.degree if degree > 2)
+    if not nx.is_tree(graph):
+        raise ValueError(
+            f"{table.place}: the pairs make a network, with a loop and junctions at {junctions}; "
+            "keep the rows of one way from end to end, or use --column line=HEADING and --route"
+        )
+    path = [first[0]]
+    for _ in range(2):  # the station furthest from any is an end of the longest path
+        far, paths = nx.single_source_dijkstra(graph, path[-1])
+        path = paths[max(far, key=far.__getitem__)]
+    on_path = set(path)
+    for branch in nx.connected_components(graph.subgraph(set(graph) - on_path)):
+        table.warn(
+            f"the line has junctions at {junctions}, and the model has none, so the branch of "
+            f"{listing(name for name in graph if name in branch)} is left out"
+        )
+    hops = set(pairwise(path))
+    forwards = next(pair in hops for pair in links if pair in hops or pair[::-1] in hops)
+    return path if forwards else path[::-1]
+
+
+def _links(table: Table, names: Sequence[str], columns: Sequence[Values]) -> Links:
+    links: Links = {}
+    spelling: dict[str, str] = {}
+    for row, ends in enumerate(zip(names, table.texts("to"), strict=True)):
+        a, b = (spelling.setdefault(name.casefold(), name) for name in ends)
+        if is_empty(b) and not columns[0][row]:  # a terminus, with a row of its own
+            continue
+        if a == b or is_empty(b):
+            raise table.error(row, "to", "a pair needs two different stations")
+        first = links.setdefault((a, b), row)
+        if any(values[first] != values[row] for values in columns):
+            raise table.error(
+                row,
+                "to",
+                f"{a} to {b} is also in row {table.rows[first][0]}, with other values; keep one",
+            )
+    if not links:
+        raise table.error(0, "to", "no row has a second station; use --column to=")
+    return links
+
+
+def pair_rows(table: Table, counted: str) -> Layout:
+    """The line that the pairs join up to. A dwell or a demand belongs to a pair's first station."""
+    names = table.stations()
+    metres, seconds = table.values("distance"), table.values("run_time")
+    links = _links(table, names, (metres, seconds))
+    order = _order(table, links, metres)
+    circle = order[0] == order[-1]
+    starting = {name.casefold(): row for row, name in reversed(list(enumerate(names)))}
+
+    def hops(role: str, values: Values, stations: Sequence[str], said: str) -> list[Entry]:
+        both = [[links[p] for p in (pair, pair[::-1]) if p in links] for pair in pairwise(stations)]
+        rows = [next((row for row in rows if values[row]), rows[0]) for rows in both]
+        own = [values[row] for row in rows]
+        column = table.columns.get(role)
+        if column and (said or column.counted) == "cumulative":  # each is to the pair's far end
+            rising = sorted(rows, key=lambda row: values[row] or 0) == rows
+            steps = differences(table, role, [*values, 0], [-1, *rows[:: 1 if rising else -1]])
+            return steps[:: 1 if rising else -1]
+        if column and not said and stations is order and not (column.counted and not column.rank):
+            warn_if_rising(table, role, own)
+        return list(zip(rows, own, strict=True))
+
+    def way(stations: Sequence[str]) -> Way:
+        rows = [
+            links.get((name, after), starting.get(name.casefold()))
+            for name, after in pairwise(stations if circle else [*stations, ""])
+        ]
+        distances = hops("distance", metres, stations, counted)
+        return Way(rows, distances, hops("run_time", seconds, stations, ""))
+
+    table.notes.append("Each row is read as a pair of stations.")
+    if circle:
+        table.notes.append("The pairs close a circle, and one direction of it is analysed.")
+        return Layout(order[:-1], [way(order)])
+    return Layout(order, [way(order), way(order[::-1])])
