@@ -5,16 +5,14 @@ import io
 import os
 import sys
 from collections.abc import Sequence
-from dataclasses import asdict
 from importlib import import_module
 from pathlib import Path
 from typing import NoReturn
 
 from metro_repro import __version__
 from metro_repro import _checks as check
-from metro_repro.commands import ASSUMPTIONS
-from metro_repro.traffic.build import Design
-from metro_repro.traffic.laws import UPLOAD_RATE
+from metro_repro.commands import ASSUMPTIONS, DEFAULTS, flag
+from metro_repro.readers.survey import ROLES
 
 __all__ = ["main"]
 
@@ -30,7 +28,8 @@ _EXAMPLES = {
     "analyse": [
         "analyse --trains 30 --demand 9",
         "analyse stations.csv --dwell 25 --out results",
-        "analyse feed.zip --route 14 --json",
+        'analyse stations.xlsx --column station=Nom --column "distance=PK (km)"',
+        "analyse feed.zip --route 14 --headway 90 --json",
     ],
 }
 _TABLE = """
@@ -100,22 +99,31 @@ def _parser() -> argparse.ArgumentParser:
         help="a station table (CSV, TSV, xlsx) or a GTFS feed (zip, folder); default: Paris line "
         "14",
     )
-    add("--route", metavar="R", help="the feed's route, by id or name")
-    add("--loop", action="store_true", help="the table is a circle line")
+    add("--route", metavar="R", help="the line, by id or name, if the file has several")
+    add("--loop", action="store_true", help="the line is a circle")
     add("--trains", type=int, metavar="M", help="the fleet to report on; default: the best")
+    add("--headway", type=float, metavar="S", help="find the fleet for a train every S seconds")
     add("--demand", type=float, metavar="X", help="passengers per second arriving at each platform")
     add("--json", action="store_true", help="print JSON in place of text")
     add("--out", type=Path, metavar="DIR", help="write the diagrams and their CSVs to this folder")
+    add = analyse.add_argument_group("how to read the file").add_argument
+    add(
+        "--column",
+        action="append",
+        metavar="ROLE=HEADING",
+        help=f"a table's column for one of the roles {', '.join(ROLES)}; a unit may follow in "
+        'brackets, as in "distance=Strecke (km)"; may be repeated',
+    )
+    add(
+        "--distances",
+        choices=["hops", "cumulative"],
+        help="whether a table gives each hop's length, or counts from one end",
+    )
+    add("--encoding", metavar="NAME", help="the file's text encoding, such as cp1251")
+    add("--date", metavar="DAY", help="a feed's day, as 2026-03-31; default: a typical weekday")
     add = analyse.add_argument_group("what the file does not give (defaults: line 14)").add_argument
-    for name, default in (asdict(Design()) | {"upload_rate": UPLOAD_RATE}).items():
-        unit, meaning = ASSUMPTIONS[name]
-        add(
-            f"--{name.replace('_', '-')}",
-            type=float,
-            default=default,
-            metavar="X",
-            help=f"{meaning}; {default:g} {unit}",
-        )
+    for name, (unit, meaning) in ASSUMPTIONS.items():
+        add(flag(name), type=float, metavar="X", help=f"{meaning}; {DEFAULTS[name]:g} {unit}")
     return parser
 
 

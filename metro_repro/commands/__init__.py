@@ -1,5 +1,10 @@
 """What each command of ``metro-repro`` does. Imported only when the command is run."""
 
+from dataclasses import asdict
+
+from metro_repro.traffic.build import Design
+from metro_repro.traffic.laws import UPLOAD_RATE
+
 # The unit and the meaning of each value that `analyse` may have to assume.
 ASSUMPTIONS = {
     "safety_time": ("s", "time for which a segment stays empty between trains"),
@@ -12,3 +17,9 @@ ASSUMPTIONS = {
     "braking_share": ("of the stop loss", "what falls on a hop's last segment"),
     "upload_rate": ("passengers/s", "how fast passengers board"),
 }
+DEFAULTS = asdict(Design()) | {"upload_rate": UPLOAD_RATE}
+
+
+def flag(name: str) -> str:
+    """The flag that sets the value `name`."""
+    return f"--{name.replace('_', '-')}"

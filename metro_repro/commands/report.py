@@ -1,28 +1,47 @@
-"""The report of ``metro-repro analyse``: its numbers, and the same as text."""
+"""The numbers that ``metro-repro analyse`` reports, as its JSON has them."""
 
-import textwrap
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
+from metro_repro._checks import Floats
 from metro_repro._errors import ConvergenceError
-from metro_repro._text import columns
-from metro_repro.commands import ASSUMPTIONS
-from metro_repro.paper.readings import READINGS, platform_reading_headway
-from metro_repro.readers import Survey
+from metro_repro.paper.readings import platform_reading_laws
+from metro_repro.readers import Survey, Timetable
 from metro_repro.traffic.control import stable_law
+from metro_repro.traffic.dynamics import simulate
 from metro_repro.traffic.headways import headway, slowest_segments
+from metro_repro.traffic.laws import DwellLaw
 from metro_repro.traffic.line import Line
-from metro_repro.traffic.phases import PhaseDiagram
+from metro_repro.traffic.phases import PhaseDiagram, phase_diagram
 from metro_repro.traffic.serving import serving_headway
+from metro_repro.traffic.steady import steady_state
+
+FACTORS = (0.5, 1.5)  # by which each assumed value is changed, to see how far the limit moves
+
+
+class Demand:
+    """Passengers per second at each platform, and the least headway that carries them, by fleet."""
+
+    def __init__(self, line: Line, rates: ArrayLike, upload_rate: float) -> None:
+        self.rates, self.upload_rate = np.broadcast_to(rates, line.n_platforms), upload_rate
+        self.serving = serving_headway(line, np.arange(line.n_segments + 1), rates, upload_rate)
+
+
+def least_fleet(headways: Floats, wanted: float) -> int | None:
+    """The first of the fleets 0, 1, 2, … whose headway is `wanted` or less."""
+    enough = np.isfinite(headways) & (headways <= wanted * (1 + 1e-12))
+    return int(enough.argmax()) if enough.any() else None
 
 
 def _finite(value: float) -> float | None:
     return float(value) if np.isfinite(value) else None
 
 
-def _place(line: Line, segment: int) -> dict[str, Any]:
+def _place(survey: Survey, segment: int) -> dict[str, Any]:
+    line = survey.line
     after = int(np.searchsorted(line.platforms, segment))
     start, end = (line.names[line.platforms[i % line.n_platforms]] for i in (after - 1, after))
     return {
@@ -33,41 +52,88 @@ def _place(line: Line, segment: int) -> dict[str, Any]:
     }
 
 
-def _passengers(
-    line: Line, trains: int, demand: ArrayLike, upload_rate: float, warnings: list[str]
-) -> dict[str, Any]:
-    """The keys of ``passengers``. What cannot be computed is None, and `warnings` is told why."""
-    least = serving_headway(line, np.arange(line.n_segments + 1), demand, upload_rate)
-    possible, controlled, platforms = bool(np.isfinite(least).any()), None, None
-    if np.isfinite(headway(line, trains)):
-        controlled = _finite(headway(line, trains, stable_law(line, trains, demand, upload_rate)))
+def _sensitivity(survey: Survey, name: str) -> list[float | None]:
+    """The minimum headway with one assumed value changed; None where there is then no line."""
+    limits: list[float | None] = []
+    for factor in FACTORS:
         try:
-            platforms = _finite(platform_reading_headway(line, trains, demand, upload_rate))
+            design = replace(survey.design, **{name: factor * getattr(survey.design, name)})
+            line = survey.redesign(design) if survey.redesign else survey.line
+            limits.append(phase_diagram(line, 1).min_headway)
+        except ValueError:  # too many segments, or a share above 1
+            limits.append(None)
+    return limits
+
+
+def _timetable(timetable: Timetable) -> dict[str, Any]:
+    def clock(seconds: int | None) -> str | None:
+        return None if seconds is None else f"{seconds // 3600:02}:{seconds // 60 % 60:02}"
+
+    return {
+        "date": timetable.date and timetable.date.isoformat(),
+        "peak_headway_s": timetable.peak_headway,
+        "trains_moving": timetable.trains_moving,
+        "peak_start": clock(timetable.peak_start),
+        "peak_end": clock(timetable.peak_end),
+        "peak_hop": timetable.peak_hop and list(timetable.peak_hop),
+    }
+
+
+def _leaves_behind(line: Line, trains: int, law: DwellLaw | None, demand: Demand) -> bool:
+    """Whether some platform's stop is too short for its passengers, once the line is steady."""
+    if headway(line, trains, law) < demand.serving[trains] * (1 - 1e-9):  # Theorem B
+        return True
+    run = simulate(line, trains, 1, law, steady_state(line, trains, law)[1])
+    return bool(np.any(run.served(demand.upload_rate) < demand.rates * (1 - 1e-6)))
+
+
+def _passengers(line: Line, trains: int, demand: Demand, warnings: list[str]) -> dict[str, Any]:
+    """The keys of ``passengers``. What cannot be computed is None, and `warnings` is told why."""
+    keys = "headway_s", "controlled_headway_s", "controlled_headway_platforms_s"
+    laws: list[list[Any]] = []  # for each key: its law, or two between which that lies
+    if np.isfinite(headway(line, trains)):
+        laws += [None], [stable_law(line, trains, demand.rates, demand.upload_rate)]
+        try:
+            laws.append(platform_reading_laws(line, trains, demand.rates, demand.upload_rate))
         except ConvergenceError as error:
             warnings.append(f"the platform reading of the paper's control is left out: {error}")
+    headways, behind = dict.fromkeys(keys), dict.fromkeys(keys)
+    for key, bracket in zip(keys, laws, strict=False):
+        headways[key] = _finite(headway(line, trains, bracket[0]))
+        verdicts = {_leaves_behind(line, trains, law, demand) for law in bracket if headways[key]}
+        behind[key] = verdicts.pop() if len(verdicts) == 1 else None
+    serving = demand.serving
     return {
-        "demand_per_s": np.broadcast_to(demand, line.n_platforms).tolist(),
-        "controlled_headway_s": controlled,
-        "controlled_headway_platforms_s": platforms,
-        "serving_headway_s": _finite(least[trains]),
-        "least_serving_trains": int(np.isfinite(least).argmax()) if possible else None,
-        "best_serving_trains": int(np.argmax(least <= least.min() * (1 + 1e-12)))
-        if possible
-        else None,
-        "best_serving_headway_s": _finite(least.min()),
+        "demand_per_s": demand.rates.tolist(),
+        **{key: headways[key] for key in keys[1:]},
+        "serving_headway_s": _finite(serving[trains]),
+        "least_serving_trains": least_fleet(serving, np.inf),
+        "best_serving_trains": least_fleet(serving, serving.min()),
+        "best_serving_headway_s": _finite(serving.min()),
+        "leaves_behind": behind,
+    }
+
+
+def wanted_headway(diagram: PhaseDiagram, demand: Demand | None, seconds: float) -> dict[str, Any]:
+    """The fleets that a train every `seconds` needs, with no passengers and with all of them."""
+    return {
+        "headway_s": seconds,
+        "trains": least_fleet(diagram.headway, seconds),
+        "serving_trains": demand and least_fleet(demand.serving, seconds),
     }
 
 
 def numbers(
-    survey: Survey, diagram: PhaseDiagram, trains: int, demand: ArrayLike | None, upload_rate: float
+    survey: Survey,
+    diagram: PhaseDiagram,
+    trains: int,
+    demand: Demand | None,
+    upload_rate: float,
+    wanted: dict[str, Any] | None,
 ) -> dict[str, Any]:
     """What ``--json`` prints. None stands for a headway or a fleet that does not exist."""
-    line = survey.line
+    line, warnings = survey.line, list(survey.warnings)
     assumed = {name: getattr(survey.design, name) for name in survey.assumed}
-    warnings = list(survey.warnings)
-    passengers = (
-        None if demand is None else _passengers(line, trains, demand, upload_rate, warnings)
-    )
     return {
         "stations": list(survey.stations),
         "loop": survey.loop,
@@ -75,7 +141,7 @@ def numbers(
         "length_m": round(line.length, 6),
         "round_trip_s": float(line.min_travel.sum()),
         "min_headway_s": diagram.min_headway,
-        "bottleneck": [_place(line, int(j)) for j in slowest_segments(line)],
+        "bottleneck": [_place(survey, int(j)) for j in slowest_segments(line)],
         "max_frequency_per_h": 3600 * diagram.max_frequency,
         "optimal_trains": diagram.optimal_trains,
         "capacity_trains": diagram.capacity_trains,
@@ -83,104 +149,11 @@ def numbers(
         "trains": trains,
         "phase": str(diagram.phase[trains]),
         "headway_s": _finite(diagram.headway[trains]),
-        "passengers": passengers,
+        "wanted": wanted,
+        "timetable": survey.timetable and _timetable(survey.timetable),
+        "passengers": demand and _passengers(line, trains, demand, warnings),
         "assumed": assumed | {"upload_rate": upload_rate},
+        "sensitivity": {name: _sensitivity(survey, name) for name in assumed},
         "notes": list(survey.notes),
         "warnings": warnings,
     }
-
-
-def _bottleneck_text(places: list[dict[str, Any]]) -> str:
-    names = [
-        f"{p['to']}, arriving from {p['from']}"
-        if p["at_platform"]
-        else f"between {p['from']} and {p['to']}"
-        for p in places
-    ]
-    names = [
-        f"{p['to']}, turning round" if p["from"] == p["to"] else n
-        for p, n in zip(places, names, strict=True)
-    ]
-    return "; ".join(names[:3]) + (
-        f"; and {len(names) - 3} more that tie" if len(names) > 3 else ""
-    )
-
-
-def _control_rows(p: dict[str, Any], trains: int) -> list[list[str]]:
-    if p["controlled_headway_s"] is None:
-        return [["The paper's control", "no train moves"]]
-
-    def row(reading: str, value: float | None, mean: str) -> list[str]:
-        said = "not found; see the warning"
-        if value is not None:
-            said = f"{value:.1f} s with {trains} trains (mean {mean})"
-        return [f"  {READINGS[reading]}", said]
-
-    return [
-        ["The paper's control", "is tuned to a mean stop, which has two readings:"],
-        row("all-nodes", p["controlled_headway_s"], "over all segments"),
-        row("platforms", p["controlled_headway_platforms_s"], "at platforms only"),
-    ]
-
-
-def _passenger_rows(p: dict[str, Any], trains: int) -> list[list[str]]:
-    def seconds(value: float | None, otherwise: str) -> str:
-        return otherwise if value is None else f"{value:.1f} s with {trains} trains"
-
-    low, high = min(p["demand_per_s"]), max(p["demand_per_s"])
-    needed = "none is enough: passengers arrive faster than they can board"
-    if p["least_serving_trains"]:
-        needed = (
-            f"{p['least_serving_trains']} to carry everyone; {p['best_serving_trains']} to "
-            f"do so at best ({p['best_serving_headway_s']:.1f} s)"
-        )
-    return [
-        ["Demand", f"{low:.4g}{f' to {high:.4g}' * (high > low)} passengers/s at each platform"],
-        *_control_rows(p, trains),
-        [
-            "Carrying everyone",
-            seconds(p["serving_headway_s"], f"not possible with {trains} trains"),
-        ],
-        ["Fleet needed", needed],
-    ]
-
-
-def text(report: dict[str, Any]) -> str:
-    """The report for people."""
-    r, (low, high) = report, report["phase_bounds_trains"]
-    ends = "a circle" if r["loop"] else f"{r['stations'][0]} to {r['stations'][-1]}"
-    pace = (
-        f"a train every {r['headway_s']:.1f} s ({r['phase']})"
-        if r["headway_s"]
-        else "no train moves (deadlock)"
-    )
-    best = f"{r['optimal_trains']} trains"
-    if r["capacity_trains"] != r["optimal_trains"]:
-        best += f" ({r['capacity_trains']} for the very least headway)"
-    rows = [
-        [
-            "Line",
-            f"{ends}: {len(r['stations'])} stations, {r['segments']} segments, "
-            f"{r['length_m'] / 1000:.2f} km round",
-        ],
-        ["Round trip", f"{r['round_trip_s']:.1f} s ({r['round_trip_s'] / 60:.1f} min)"],
-        ["Minimum headway", f"{r['min_headway_s']:.1f} s"],
-        ["Bottleneck", _bottleneck_text(r["bottleneck"])],
-        ["Maximum frequency", f"{r['max_frequency_per_h']:.1f} trains/h"],
-        ["Best fleet", best],
-        ["Phase bounds", f"free flow up to {low:.2f} trains, congestion from {high:.2f}"],
-        [f"With {r['trains']} trains", pace],
-        *(_passenger_rows(r["passengers"], r["trains"]) if r["passengers"] else []),
-    ]
-    assumed = [
-        [f"  --{name.replace('_', '-')}", f"{value:g} {ASSUMPTIONS[name][0]}"]
-        for name, value in r["assumed"].items()
-    ]
-    parts = [columns(rows), "Assumed (each can be set with its flag):\n" + columns(assumed)]
-    if r["notes"]:
-        notes = (
-            textwrap.fill(note, 88, initial_indent="  ", subsequent_indent="    ")
-            for note in r["notes"]
-        )
-        parts.append("How the file was read:\n" + "\n".join(notes))
-    return "\n\n".join(parts)

@@ -6,14 +6,14 @@ from metro_repro._errors import ConvergenceError
 from metro_repro.traffic.control import law_for_share
 from metro_repro.traffic.fleet import moving_fleet
 from metro_repro.traffic.headways import clearing_time, headway
-from metro_repro.traffic.laws import loads
+from metro_repro.traffic.laws import DwellLaw, loads
 from metro_repro.traffic.line import Line
 from metro_repro.traffic.steady import settled_dwell
 
 # What the book calls each value of `reference_dwell`.
 READINGS = {"all-nodes": "all-nodes reading", "platforms": "platform reading"}
 
-# How far `platform_reading_headway` simulates: a few seconds' work without numba.
+# How far `platform_reading_laws` simulates: a few seconds' work without numba.
 MAX_DEPARTURES = 100_000  # from each node
 MAX_UPDATES = 5_000_000  # from all nodes together
 
@@ -33,26 +33,27 @@ def platform_dwell_bounds(line: Line, trains: int) -> tuple[float, float]:
     return float(max(least, most - gaps_spare)), float(max(least, min(most, least + trains_spare)))
 
 
-def platform_reading_headway(
+def platform_reading_laws(
     line: Line, trains: int, demand: ArrayLike, upload_rate: ArrayLike
-) -> float:
-    """The headway under the platform reading of the paper's control, in bounded time.
+) -> list[DwellLaw]:
+    """The platform reading of the paper's control, or two laws that bracket it, in bounded time.
 
     Huge lines, and lines whose slowest cycles nearly tie, can take hours to settle. So w* is
-    measured only if its bounds leave the headway open, and `ConvergenceError` is raised, with the
+    measured only if its bounds give different headways, and `ConvergenceError` is raised, with the
     range that they leave, if the line does not settle soon.
     """
     plain, load = headway(line, trains), loads(line, demand, upload_rate)
 
-    def tuned_to(dwell: float) -> float:
-        return headway(line, trains, law_for_share(line, trains, dwell / plain, load))
+    def tuned_to(dwell: float) -> DwellLaw:
+        return law_for_share(line, trains, dwell / plain, load)
 
-    longest, shortest = map(tuned_to, platform_dwell_bounds(line, trains))
+    bracket = list(map(tuned_to, dict.fromkeys(platform_dwell_bounds(line, trains))))
+    longest, shortest = (headway(line, trains, bracket[end]) for end in (0, -1))
     if longest <= shortest * (1 + 1e-10):
-        return longest
+        return bracket
     limit = min(MAX_DEPARTURES, MAX_UPDATES // line.n_segments)
     try:
-        return tuned_to(settled_dwell(line, trains, limit))
+        return [tuned_to(settled_dwell(line, trains, limit))]
     except ConvergenceError:
         raise ConvergenceError(
             f"it needs the mean stop at platforms, and {trains} trains had not settled into an "

@@ -1,6 +1,7 @@
 """Phase diagrams (Figure 3)."""
 
 from collections.abc import Mapping
+from itertools import cycle
 
 import numpy as np
 from matplotlib.axes import Axes
@@ -9,7 +10,15 @@ from matplotlib.patches import Patch
 from numpy.typing import ArrayLike
 
 from metro_repro import _checks as check
-from metro_repro.plots._style import INK, PHASE_COLOURS, canvas, figure_and_axes, styled
+from metro_repro.plots._style import (
+    INK,
+    ORANGE,
+    PHASE_COLOURS,
+    PURPLE,
+    canvas,
+    figure_and_axes,
+    styled,
+)
 from metro_repro.traffic.phases import PhaseDiagram
 
 _QUANTITIES = {  # the label, and the factor from the package's units
@@ -18,6 +27,7 @@ _QUANTITIES = {  # the label, and the factor from the package's units
     "dwell": ("dwell $w$ (s)", 1),
     "separation": ("separation $g$ (s)", 1),
 }
+_MARKS = (("o", "white"), ("D", ORANGE), ("s", PURPLE))
 
 
 def _panel(
@@ -63,10 +73,14 @@ def _panel(
     )
 
 
-def _key(figure: Figure, ax: Axes, with_curves: bool) -> None:
+def _key(figure: Figure, ax: Axes, measured: bool, extra: int = 0) -> None:
+    """The phases above the figure, and below it the last `extra` things that were drawn."""
     patches = [Patch(fc=colour, alpha=0.3, label=name) for name, colour in PHASE_COLOURS.items()]
-    curves = ax.get_legend_handles_labels()[0] if with_curves else []
+    drawn = ax.get_legend_handles_labels()[0]
+    curves = drawn[: len(drawn) - extra] if measured else []
     figure.legend(handles=[*patches, *curves], loc="outside upper center", ncols=3)
+    if extra:
+        figure.legend(handles=drawn[-extra:], loc="outside lower center")
 
 
 @styled
@@ -76,18 +90,32 @@ def phase_curve(
     measured: Mapping[str, ArrayLike] | None = None,
     *,
     ax: Axes | None = None,
+    curves: Mapping[str, ArrayLike] | None = None,
+    marks: Mapping[str, tuple[float, float]] | None = None,
 ) -> Figure:
     """``"frequency"``, ``"headway"``, ``"dwell"`` or ``"separation"`` by fleet, phases shaded.
 
     `measured` holds points to lay over the curve, under ``"trains"`` and the quantity's name.
+    `curves` holds further curves by their labels, each with a value for every fleet of `diagram`,
+    and `marks` holds single points, as (trains, value). All values are in the diagram's own units,
+    so a frequency is per second.
     """
     if quantity not in _QUANTITIES:
         raise ValueError(f"quantity is {quantity!r}; it must be one of {', '.join(_QUANTITIES)}")
     own = ax is None
     figure, ax = figure_and_axes(ax)
     _panel(ax, diagram, quantity, "trains", measured or {})
+    factor = _QUANTITIES[quantity][1]
+    for label, values in (curves or {}).items():
+        ax.plot(diagram.trains, np.multiply(values, factor), "--", color=PURPLE, label=label)
+    for (label, (trains, value)), (shape, colour) in zip((marks or {}).items(), cycle(_MARKS)):
+        ax.plot(
+            trains, value * factor, shape, mfc=colour, mec=INK, ms=7, label=label, clip_on=False
+        )
+        ax.set_xlim(0, max(ax.get_xlim()[1], 1.02 * trains))
+        ax.set_ylim(0, max(ax.get_ylim()[1], 1.1 * value * factor))
     if own:
-        _key(figure, ax, bool(measured))
+        _key(figure, ax, bool(measured), len(curves or {}) + len(marks or {}))
     return figure
 
 

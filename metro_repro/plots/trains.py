@@ -1,8 +1,11 @@
 """The line and the trains on it."""
 
+from collections.abc import Sequence
+
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
+from matplotlib.transforms import ScaledTranslation
 from numpy.typing import ArrayLike
 
 from metro_repro import _checks as check
@@ -11,6 +14,8 @@ from metro_repro.plots._fonts import fonts_for
 from metro_repro.plots._style import BLUE, GREY, INK, ORANGE, RED, figure_and_axes, literal, styled
 from metro_repro.traffic.line import Line
 from metro_repro.traffic.run import Run
+
+_NAME = 0.125  # inches; the height of a station's name
 
 
 def traces(run: Run, window: tuple[float, float]) -> list[Floats]:
@@ -29,10 +34,31 @@ def traces(run: Run, window: tuple[float, float]) -> list[Floats]:
 
 
 def outbound_platforms(line: Line) -> np.ndarray:
-    """The platforms up to the first turnaround, where a station's name repeats; else all."""
+    """The platforms up to the far turnaround, where a station's name repeats; else all."""
     names = [line.names[node] for node in line.platforms]
     turns = [i for i in range(1, len(names)) if names[i] and names[i] == names[i - 1]]
-    return line.platforms[: min(turns, default=None)]
+    # Two neighbours may share a name too, but a turnaround is about half way round.
+    return line.platforms[: min(turns, key=lambda i: abs(2 * i - len(names)), default=None)]
+
+
+def _name_stations(
+    ax: Axes, names: Sequence[str], at: Floats, gap: float, stress: Sequence[str]
+) -> None:
+    """Label the stations that fit `gap` apart: first those in `stress`, then the two ends."""
+    placed: dict[int, float] = {}
+    for i in sorted(range(len(at)), key=lambda i: (names[i] not in stress, 0 < i < len(at) - 1)):
+        near = [y for y in placed.values() if abs(y - at[i]) < gap]
+        y = near[0] + gap if near and names[i] in stress else at[i]  # step aside, if need be
+        if all(abs(y - other) > 0.999 * gap for other in placed.values()):
+            placed[i] = y
+    shown = sorted(placed)
+    labels = [literal(names[i] if len(names[i]) <= 28 else names[i][:27] + "…") for i in shown]
+    ax.set_yticks(at[shown], labels, fontsize=9, fontfamily=fonts_for(labels))
+    ax.set_yticks(np.delete(at, shown), minor=True)
+    for i, label in zip(shown, ax.get_yticklabels(), strict=True):
+        label.set_fontweight("bold" if names[i] in stress else "normal")
+        step = ScaledTranslation(0, (placed[i] - at[i]) / gap * _NAME, ax.figure.dpi_scale_trans)
+        label.set_transform(label.get_transform() + step)
 
 
 @styled
@@ -45,13 +71,17 @@ def time_distance(
     train: int | None = None,
     title: str = "",
     ax: Axes | None = None,
+    stress: Sequence[str] = (),
 ) -> Figure:
     """Each train's position against time, over `window` in seconds.
 
     A line with named stations is shown in its outbound direction, unless `whole_ring` is set.
-    `train` picks out one entry of ``run.paths()``.
+    `train` picks out one entry of ``run.paths()``. Where names would overlap some are left out,
+    but the stations in `stress` come first, and are in bold.
     """
     line = run.line
+    if not isinstance(stress, list | tuple | set) or not all(isinstance(x, str) for x in stress):
+        raise check.wrong("stress", stress, "a list of stations' names")
     if train is not None:
         check.single("train", check.finite("train", train))
     window = window or (run.departure[0].max(), run.departure[-1].min())
@@ -64,20 +94,15 @@ def time_distance(
         ax.plot(points[:, 0] / 60, points[:, 1] / unit, color=pen[0], lw=pen[1])
     if named:
         at = line.position[stops] / unit
-        gap = np.ptp(at) * 0.125 / (figure.get_figheight() * ax.get_position().height)  # 9 pt
-        labels, last = [], -np.inf
-        for place, node in zip(at, stops, strict=True):  # leave out a name that would overlap
-            name = line.names[node] if place - last >= gap else ""
-            labels.append(literal(name if len(name) <= 28 else name[:27] + "…"))
-            last = place if name else last
-        ax.set_yticks(at, labels, fontsize=9, fontfamily=fonts_for(labels))
+        gap = np.ptp(at) * _NAME / (figure.get_figheight() * ax.get_position().height)
+        _name_stations(ax, [line.names[node] for node in stops], at, gap, stress)
         ax.set_ylim(at[0] - np.ptp(at) / 50, at[-1] + np.ptp(at) / 50)
     else:
         ax.set(
             ylim=(0, line.length / unit * 1.02),
             ylabel=f"position ({'km' if unit > 1 else 'segments'})",
         )
-    ax.grid(axis="y", alpha=0.25)
+    ax.grid(axis="y", which="both", alpha=0.25)
     ax.set(xlim=np.divide(window, 60), xlabel="time (min)", title=title)
     return figure
 

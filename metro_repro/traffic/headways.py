@@ -17,6 +17,8 @@ from metro_repro.traffic.fleet import fleets, moving_fleet
 from metro_repro.traffic.laws import DwellLaw, per_platform
 from metro_repro.traffic.line import Line
 
+_BLOCK = 2_000_000  # fleets × platforms fitted at a time, to bound the memory
+
 
 def maxplus_terms(line: Line, m: Any) -> tuple[Floats, float, Floats]:
     """Theorem III.1's three terms: round trip, slowest segment, congestion."""
@@ -62,6 +64,11 @@ def fit_round_trip(line: Line, m: Any, base: Floats, slope: Floats, least: Float
     """
     extra, total = base - line.min_dwell[line.is_platform], line.min_travel.sum()
     h = np.array(least, dtype=float)
+    if np.ndim(base) == 1 and h.size > 1 and h.size * len(base) > _BLOCK:
+        count = min(h.size, h.size * len(base) // _BLOCK + 1)
+        blocks = (np.array_split(x.ravel(), count) for x in np.broadcast_arrays(m, h))
+        fits = [fit_round_trip(line, a, base, slope, b) for a, b in zip(*blocks, strict=True)]
+        return np.concatenate(fits).reshape(h.shape)
     while True:
         # Look just above h, or a very steep platform that binds by rounding would stall the step.
         binds = extra > slope * np.where(np.isfinite(h), h * (1 + 1e-14), 0)[..., None]

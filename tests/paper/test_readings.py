@@ -21,20 +21,20 @@ def test_the_bounded_route_agrees_with_the_control_on_random_lines():
             low, high = readings.platform_dwell_bounds(line, m)
             assert low - 1e-6 <= platform_dwell(line, m) <= high + 1e-6
             exact = mr.headway(line, m, mr.stable_law(line, m, demand, 25, "platforms"))
-            assert readings.platform_reading_headway(line, m, demand, 25) == pytest.approx(exact)
+            assert bounded_headway(line, m, demand, 25) == pytest.approx(exact)
 
 
 def test_a_fleet_a_rounding_error_past_free_flow_needs_no_simulation(monkeypatch):
     monkeypatch.setattr(readings, "MAX_UPDATES", 0)
     line, tied = (mr.Line([30 + x, 20, 20, 10, 20], [20, 0, 20, 0, 0], 20) for x in (1e-12, 0))
     exact = mr.headway(tied, 2, mr.stable_law(tied, 2, 15, reference_dwell="platforms"))
-    assert readings.platform_reading_headway(line, 2, 15, 30) == pytest.approx(exact)
+    assert bounded_headway(line, 2, 15, 30) == pytest.approx(exact)
 
 
 def test_a_line_that_does_not_settle_in_time_is_refused(monkeypatch):
     monkeypatch.setattr(readings, "MAX_DEPARTURES", 200)
     with pytest.raises(ConvergenceError, match=r"after 200 .* lies between 73\.1 and 75\.6 s"):
-        readings.platform_reading_headway(mr.line14(), 30, 9, 30)
+        bounded_headway(mr.line14(), 30, 9, 30)
 
 
 @pytest.mark.parametrize("reading", readings.READINGS)
@@ -59,3 +59,9 @@ def test_nearest_symmetric_passes_the_reading_on():
     assert experiments.nearest_symmetric(line, 11, reference_dwell="platforms") == 11
     with pytest.raises(ValueError, match="reference_dwell"):
         experiments.nearest_symmetric(line, 11, reference_dwell="stations")
+
+
+def bounded_headway(line, trains, *demand):
+    laws = readings.platform_reading_laws(line, trains, *demand)
+    assert mr.headway(line, trains, laws[-1]) == pytest.approx(mr.headway(line, trains, laws[0]))
+    return mr.headway(line, trains, laws[0])
