@@ -24,7 +24,7 @@ def derive(folder: Path) -> list[dict[str, str]]:
     for name, feed, route, credit in LINES:
         survey = mr.read_survey(folder / f"{feed}.zip", route)
         line, timetable = survey.line, survey.timetable
-        assert timetable is not None
+        assert timetable is not None and line.segment_length is not None
         rows.append(
             {
                 "line": name,
@@ -32,6 +32,7 @@ def derive(folder: Path) -> list[dict[str, str]]:
                 "segments": str(line.n_segments),
                 "round_trip_s": f"{line.min_travel.sum():.1f}",
                 "min_headway_s": f"{mr.phase_diagram(line).min_headway:.1f}",
+                "bottleneck_m": f"{line.segment_length[line.min_travel.argmax()]:.0f}",
                 "peak_headway_s": f"{timetable.peak_headway:.1f}",
                 "trains_moving": str(timetable.trains_moving),
                 "credit": credit,

@@ -36,8 +36,8 @@ class Timetable:
     date
         The day, or None if the feed has no calendar.
     peak_headway
-        The least mean headway held for an hour on any one hop, in seconds. A service that ends
-        within its busiest hour is measured for as long as it lasts. None if no hop sees two trains.
+        The least mean headway held for an hour on any one hop, in seconds. A service that lasts
+        less than an hour is measured for as long as it does. None if no hop sees two trains.
     peak_start, peak_end
         When that is, in seconds after the day's midnight, or None.
     peak_hop

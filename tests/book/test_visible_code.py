@@ -184,3 +184,30 @@ def test_cutting_a_line(distances, data):
     dwells = data.draw(lists(st.integers(10, 60), len(distances) + 1))
     line = mr.build_line(list(map(str, range(len(dwells)))), distances, dwells=dwells)
     assert_allclose(code(12)["travel_times"](distances, dwells), line.min_travel)
+
+
+@pytest.mark.parametrize("seed", range(10))
+def test_reading_a_timetable(seed, tmp_path):
+    """One direction, with no dwells given; the package mirrors it."""
+    rng = np.random.default_rng(seed)
+    metres, runs = rng.integers(200, 1500, 4), rng.integers(50, 110, 4)
+    starts = np.sort(rng.choice(8000, 60, replace=False))
+    after = np.r_[0, np.cumsum(runs + 20)] - [0, 0, 0, 0, 20]  # the last time is an arrival
+    files = {
+        "routes": ["route_id", "M"],
+        "trips": ["route_id,trip_id", *(f"M,{start}" for start in starts)],
+        "stops": ["stop_id,stop_name,stop_lat,stop_lon"]
+        + [f"{i},{i},{y / 111_195},9" for i, y in enumerate(np.r_[0, np.cumsum(metres)])],
+        "stop_times": ["trip_id,arrival_time,departure_time,stop_id,stop_sequence"]
+        + [
+            f"{start},,{t // 3600}:{t // 60 % 60:02}:{t % 60:02},{i},{i}"
+            for start in starts
+            for i, t in enumerate(start + after)
+        ],
+    }
+    for name, rows in files.items():
+        (tmp_path / f"{name}.txt").write_text("\n".join(rows))
+    survey = mr.read_survey(tmp_path)
+    assert survey.timetable.peak_headway == code(12)["peak_headway"](starts)
+    least = mr.build_line(list("ABCDE"), metres, run_times=code(12)["least_times"](metres, runs))
+    assert survey.line.min_travel.max() == pytest.approx(least.min_travel.max())

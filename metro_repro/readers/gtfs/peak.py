@@ -27,12 +27,13 @@ def _held_for_an_hour(times: Ints) -> tuple[float, int, int] | None:
 
 
 def _busiest_hour(times: Ints) -> tuple[int, tuple[float, int, int] | None]:
-    """The most departures in an hour, and their mean headway if the service then stops."""
+    """The most departures in an hour, and their mean headway if that is all the service."""
     counts = np.searchsorted(times, times + HOUR) - np.arange(len(times))
     first, count = int(counts.argmax()), int(counts.max())
     start, end = int(times[first]), int(times[first + count - 1])
-    stops = first + count == len(times) or times[first + count] - end > HOUR
-    return count, ((end - start) / (count - 1), start, end) if stops and end > start else None
+    around = np.r_[-np.inf, times, np.inf][[first, first + count + 1]]
+    alone = min(start - around[0], around[1] - end) > HOUR
+    return count, ((end - start) / (count - 1), start, end) if alone and end > start else None
 
 
 def measure(calls: Calls, patterns: Sequence[Pattern], date: dt.date | None) -> Timetable:
