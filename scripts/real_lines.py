@@ -33,6 +33,7 @@ def derive(folder: Path) -> list[dict[str, str]]:
                 "round_trip_s": f"{line.min_travel.sum():.1f}",
                 "min_headway_s": f"{mr.phase_diagram(line).min_headway:.1f}",
                 "bottleneck_m": f"{line.segment_length[line.min_travel.argmax()]:.0f}",
+                "bottleneck_dwell_s": f"{line.min_dwell[line.min_travel.argmax()]:.0f}",
                 "peak_headway_s": f"{timetable.peak_headway:.1f}",
                 "trains_moving": str(timetable.trains_moving),
                 "credit": credit,

@@ -39,6 +39,8 @@ PAIRS = rows("From,To,Distance (m)", NAMES[:-1], NAMES[1:], HOPS)
                 "Distance from Ash (km)[2]",
             )
         ),
+        rows("station,distance\n-,---", NAMES, NEXT),
+        rows("Line,Name,Distance", [*"RRRRR", "Total"], [*NAMES, ""], [*NEXT, 4150]),
         rows("Station,Metres to the next", NAMES, NEXT),
         rows("Station,Distance (m)[1]", NAMES, ["1200[a]", "800*", "1500 m (0.93 mi)", 650, "—"]),
         rows("Station,Total (km),Distance between stations (m)", NAMES, KM, PREVIOUS),
@@ -123,6 +125,12 @@ def test_our_own_format_is_never_taken_for_another(saved, seed):
     assert survey.line == mr.build_line(names, hops)
 
 
+def test_stations_with_awkward_names(saved):
+    with pytest.warns(UserWarning, match="'Max' is read as a station"):
+        line = mr.read_line(saved("station,distance\nName,\nTo,900\nMax,700"))
+    assert line == mr.build_line(["Name", "To", "Max"], [900, 700])
+
+
 def test_each_direction_of_a_pair_keeps_its_own_values(saved):
     text = "from,to,distance,run_time,dwell,demand\nA,B,500,60,21,1\nB,C,700,70,22,2\n"
     survey = mr.read_survey(saved(text + "C,B,720,80,23,3\nB,A,500,,24,4"))
@@ -158,7 +166,7 @@ def test_wrong_pairs(saved, more, loop, message):
 
 
 def test_coordinates(saved):
-    latitudes = [f"{-33 - km / 111.195:.7f}" for km in KM]
+    latitudes = [f"{-33 - km / 111.195:.9e}" for km in KM]
     text = rows("stop_name,stop_lat,stop_lon", NAMES, latitudes, ["70°30′W"] * 5)
     survey = mr.read_survey(saved(text))
     assert survey.line == LINE and not survey.warnings

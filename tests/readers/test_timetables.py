@@ -60,7 +60,7 @@ def limit(line):
 
 def test_the_commonest_midweek_service_or_the_day_asked_for(write):
     listed = both("ABCDE") + both("ABCD", count=9, service="we") + both("ABC", count=9, service="x")
-    calendar = ["wk,1,1,1,1,1,0,0,20260101,99991231", "we,0,0,0,0,0,1,1,20260101,20261231"]
+    calendar = ["wk,1,1,1,1,1,0,0,20260101,99991231", "we,0,0,0,0,0,1.0,1,20260101,20261231"]
     files = feed(listed, calendar=calendar)
     files["calendar_dates"] = ["service_id,date,exception_type", "wk,20260101,2", "x,20260101,1"]
     survey = mr.read_survey(path := write(files))

@@ -18,6 +18,7 @@ from metro_repro.readers.survey import MAX_STATIONS
 
 MAX_CALLS = 20_000_000  # on the chosen route in one day, repeats included
 _FILE = "stop_times.txt"
+_BARRED = {"1", "1.0", "1 "}  # a pickup_type or drop_off_type that lets nobody on or off
 
 
 @dataclass(frozen=True, eq=False)
@@ -117,10 +118,10 @@ class Calls:
             if max(found, default=-1) < 0:
                 nearby.update(zip(found, columns[0], strict=True))
                 continue
-            if min(found) < 0 or "1" in pickup or "" in columns[0]:
+            if min(found) < 0 or not _BARRED.isdisjoint(pickup) or "" in columns[0]:
                 ours = []
                 for trip, stop, on, off in zip(found, columns[0], pickup, drop_off, strict=True):
-                    ours.append(trip >= 0 and stop != "" and not on == off == "1")
+                    ours.append(trip >= 0 and stop != "" and not {on, off} <= _BARRED)
                     if trip < 0:
                         nearby.add((trip, stop))
                     elif stop and not ours[-1]:  # with no stop, it is a zone served on demand

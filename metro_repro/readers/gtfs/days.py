@@ -35,17 +35,17 @@ class Calendar:
             ("calendar_dates.txt", "service_id date exception_type"),
         ):
             try:
-                for row, (service, first, second, *week) in feed.rows(name, columns, needed=False):
+                for row, (service, *cells) in feed.rows(name, columns, needed=False):
                     try:
                         if service in services:
-                            self._add(service, first, second, tuple(week))
+                            self._add(service, *(cell.removesuffix(".0") for cell in cells))
                     except ValueError as error:
                         faults += [f"{feed.path}, {name}, row {row}: {error}"] * (service in ours)
             except ValueError as error:
                 faults.append(str(error))
         feed.left_out(faults)
 
-    def _add(self, service: str, first: str, second: str, week: tuple[str, ...]) -> None:
+    def _add(self, service: str, first: str, second: str, *week: str) -> None:
         if not week and second in ("1", "2"):
             self.changes[_day(first)][service] = second == "1"
         elif week and set(week) <= {"", "0", "1"}:

@@ -107,7 +107,7 @@ def _survey(table: Table, layout: Layout, design: Design) -> Survey:
         design=design,
         assumed=assumed_names(loop=loop, dwell=None in dwells, speed=bool(untimed)),
         notes=tuple(table.notes),
-        warnings=tuple(table.warnings),
+        warnings=tuple(dict.fromkeys(table.warnings)),
         redesign=partial(line_from_hops, hops),
     )
 

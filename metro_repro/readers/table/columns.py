@@ -3,12 +3,20 @@
 import re
 from collections import Counter
 from collections.abc import Mapping, Sequence
+from itertools import takewhile
 from pathlib import Path
 
 from metro_repro.readers.survey import MAX_STATIONS, listing, tidy
 from metro_repro.readers.table.header import Header, assign
 from metro_repro.readers.table.headings import COMMON, flag, looks_like_a_time
-from metro_repro.readers.table.quantities import KINDS, decimal_marks, degrees, quantity, shown
+from metro_repro.readers.table.quantities import (
+    KINDS,
+    decimal_marks,
+    degrees,
+    is_empty,
+    quantity,
+    shown,
+)
 from metro_repro.readers.table.sheets import MAX_ROWS, Cell
 
 # Values with no unit are refused if one is below the first number, or all are below the second.
@@ -48,7 +56,7 @@ class Table:
                 self.warn(f"{flag(role, given[role])} has no effect on a table of this shape")
 
         body = enumerate(sheet.rows[header.last + 1 :], header.last + 2)
-        self.rows = [(number, row) for number, row in body if any(cell != "" for cell in row)]
+        self.rows = [(number, row) for number, row in body if not all(map(is_empty, row))]
         for number, row in self.rows if sheet.delimiter else ():
             if any(row[len(header.cells) :]):
                 raise ValueError(
@@ -132,6 +140,20 @@ class Table:
             "not name lines, use --column line="
         )
 
+    def _drop_summaries(self) -> None:
+        """Leave out last rows such as "Total", which may say so in a column before the name."""
+        names = [
+            name or _text(next(cell for cell in row if cell != ""))
+            for name, (_, row) in zip(self.texts("station"), self.rows, strict=True)
+        ]
+        last = list(takewhile(lambda name: re.fullmatch(_SUMMARY, name.lower()), reversed(names)))
+        if re.search("total|sum|overall|average|avg", " ".join(last).lower()):
+            for name in last:
+                number = self.rows.pop()[0]
+                self.notes.append(f"Row {number}, {name!r}, sums up the others and is left out.")
+        elif last:  # a station could be called Max
+            self.warn(f"{listing(map(repr, last))} is read as a station; if it is none, remove it")
+
     def keep(self, route: str | None) -> None:
         """Keep the stations of one line, or of the whole table, without its summary rows."""
         if route is not None and "line" not in self.columns:
@@ -139,6 +161,7 @@ class Table:
                 f"{self.place}: a route is for a GTFS feed or a table of several lines, and no "
                 "column here names the line; drop --route, or use --column line=HEADING"
             )
+        self._drop_summaries()
         lines = self.lines()
         listed = {row for rows in lines.values() for row in rows}
         if route is not None:
@@ -156,10 +179,7 @@ class Table:
         elif lines and not any(listed <= set(rows) for rows in lines.values()):
             raise self.choices("the table has several lines")
 
-        names = self.texts("station")
-        while len(names) > 1 and re.fullmatch(_SUMMARY, names[-1].lower()):
-            number = self.rows.pop()[0]
-            self.notes.append(f"Row {number}, {names.pop()!r}, sums up the others and is left out.")
+        self._drop_summaries()
         if len(self.rows) > MAX_STATIONS * (1 + ("to" in self.columns)):
             raise ValueError(f"{self.place}: too long; the limit is {MAX_STATIONS:,} stations")
         if len(self.rows) < 2 - ("to" in self.columns):

@@ -63,7 +63,7 @@ def is_cumulative(table: Table, role: str, values: Values, said: str, loop: bool
         if origin is None:
             sure = even and way == 1 and len(filled) >= 4
         elif origin == 0:
-            sure = even and len(filled) >= (2 if way == 1 else 3)
+            sure = even and len(filled) >= (2 if way == 1 else 3 if role == "distance" else 4)
             if not sure and len(filled) >= (2 if way == 1 else 4):
                 raise table.error(
                     -(way < 0),

@@ -52,8 +52,9 @@ def _header(sheet: Sheet, top: int, given: Mapping[str, str], rank: int) -> Head
     named = [c.index for c in header.claims if c.role in ("station", "from", "to")]
     if not named or any(below[i] not in ("", row[i]) and not recognise(i, below[i]) for i in named):
         return header
-    if sum(cell != "" for cell in below) == 1 and not any(below[c.index] for c in header.claims):
-        return header  # such as the title of a section
+    measures = [c.index for c in header.claims if c.role in ("distance", "latitude")]
+    if measures and all(is_empty(below[i]) for i in measures):
+        return header  # a station, or the title of a section
     cells, above = list[Cell](), ""
     for i, part in enumerate(below[: max(len(row), len(below) - len(row))]):
         own = str(row[i]) if i < len(row) else ""

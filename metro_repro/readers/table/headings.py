@@ -36,7 +36,6 @@ _COMMON = {
     "distance": r".*\b(dist|distances?|chainage|kilometrage|mileage|mile ?post|spacing)\b.*"
     r"|((cumulative|total|section|segment|hop|inter ?station) )?"
     r"(length|kms?|kilomet(re|er)s?|miles?|met(re|er)s)( (to|from|between) .*| post)?",
-    "demand": r"boardings?|passengers boarding",
 }
 _CUMULATIVE = r"\b(cum(ul\w*)?|accumulated|total|progressive|chainage|kilometrage|(mile)?post)\b"
 _FROM_AN_END = r"\bfrom (?!(the )?(next|prev|last|preced))"

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Iterable, Mapping
+from contextlib import suppress
 from dataclasses import dataclass
 from fractions import Fraction
 
@@ -70,12 +71,14 @@ def _plain(text: str) -> str:
 
 def is_empty(cell: Cell) -> bool:
     """Whether a cell is blank, or holds a dash or the like."""
-    return isinstance(cell, str) and _plain(cell) in _EMPTY
+    return isinstance(cell, str) and (_plain(cell) in _EMPTY or not cell.strip("-:"))
 
 
 def degrees(cell: Cell, limit: int) -> float:
     """A latitude or a longitude, from ``48.87``, ``48,87 N`` or ``48°52′12″N``."""
     value = cell
+    with suppress(ValueError):
+        value = float(cell)
     if isinstance(cell, str) and (match := _DEGREES.fullmatch(cell.lower().replace("−", "-"))):
         minus, *parts, side = match.groups("0")
         whole, minutes, seconds = (float(part.replace(",", ".")) for part in parts)
