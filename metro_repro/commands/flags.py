@@ -90,6 +90,6 @@ def without_effect(args: Namespace, survey: Survey, has_demand: bool) -> Iterato
             idle = other == survey.line
         if idle:
             why = f"the line is the same with {DEFAULTS[name]:g} {_UNITS[name]}"
-            if name not in survey.assumed:
+            if name not in survey.assumed and not (survey.timetable and name == "speed"):
                 why = "a circle has no terminus" if "terminus" in name else "the file has its own"
             yield f"{flag(name)} has no effect: {why}"

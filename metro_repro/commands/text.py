@@ -38,7 +38,10 @@ def _place(place: Report, survey: Survey) -> str:
     if turn and place["from"] == place["to"]:
         return f"{place['to']}, turning round"
     if place["at_platform"]:
-        return f"{place['to']}, arriving from {place['from']}"
+        whole = " (a hop too short for two segments)" * bool(
+            survey.line.is_platform[place["segment"] - 1]
+        )
+        return f"{place['to']}, arriving from {place['from']}{whole}"
     return f"between {place['from']} and {place['to']}"
 
 
@@ -55,7 +58,9 @@ def _best_fleet(r: Report, diagram: PhaseDiagram) -> str:
 def _line_rows(r: Report, survey: Survey, diagram: PhaseDiagram) -> list[Row]:
     low, high = r["phase_bounds_trains"]
     ends = "a circle" if r["loop"] else f"{r['stations'][0]} to {r['stations'][-1]}"
-    size = f"{len(r['stations'])} stations, {r['segments']} segments"
+    out, named = len(r["stations"]), len(set(survey.line.names) - {""})
+    size = f"{named} stations ({out} on the way out)" if named > out else f"{out} stations"
+    size += f", {r['segments']} segments"
     places = [_place(place, survey) for place in r["bottleneck"][:3]]
     ties = len(r["bottleneck"]) - 3
     return [
@@ -96,7 +101,8 @@ def _fleet_rows(r: Report, diagram: PhaseDiagram) -> list[Row]:
 
 def _timetable_rows(r: Report, diagram: PhaseDiagram) -> list[Row]:
     t = r["timetable"]
-    moving = f"{t['trains_moving']} at most, not counting those that turn round"
+    which = "in this direction" if r["loop"] else "not counting those that turn round"
+    moving = f"{t['trains_moving']} at most, {which}"
     if (peak := t["peak_headway_s"]) is None:
         day = f" on {t['date']}" * bool(t["date"])
         return [("Timetable", f"too few trips{day} for a headway"), ("  trains moving", moving)]

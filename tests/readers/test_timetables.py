@@ -315,3 +315,58 @@ def test_a_zip_in_a_zip(write, tmp_path):
     with pytest.raises(ValueError, match=r"unzip it, and give one of: rail\.zip"):
         mr.read_gtfs(shutil.make_archive(tmp_path / "outer", "zip", tmp_path / "box"))
     assert mr.read_gtfs(inner).min_travel.sum() == pytest.approx(PLAIN)
+
+
+def test_a_tram_beside_a_metro_of_its_name_is_another_line(write):
+    path = write(feed(both("ABCDE") + both("ABCDE", count=9, route="t"), ["M,1,1", "t,1,0"]))
+    with pytest.raises(ValueError, match=r"several different routes.*t \(1, tram\)"):
+        mr.read_gtfs(path, "1")
+
+
+def test_one_timetable_under_many_ids_outnumbers_the_works(write):
+    days = [f"202601{day:02}" for day in (6, 7, 8, 13, 14, 15)]
+    listed = [t for day in days[2:] for t in both("ABCDE", count=1, service=day)]
+    files = feed(
+        listed + both("ABC", count=1, service="works") + both("AB", service="x"), calendar=[]
+    )
+    files["calendar_dates"] = ["service_id,date,exception_type"]
+    files["calendar_dates"] += [f"{'works' if day in days[:2] else day},{day},1" for day in days]
+    files["frequencies"] = ["trip_id,start_time,end_time,headway_secs"]
+    files["frequencies"] += [f"t{i},7:00:00,9:00:00,300" for i in range(8)]
+    files["frequencies"] += ["t0,8:00:00,10:00:00,100"]
+    survey = mr.read_survey(write(files))
+    assert (len(survey.stations), survey.timetable.peak_headway) == (5, 300)
+    assert "6 of the route's trips" in survey.warnings[0] and "overlaps" in survey.warnings[1]
+
+
+def test_a_circles_timetable_is_that_of_the_direction_analysed(write):
+    listed = trips("CXYEZC", 9, every=300) + trips("CZEYXC", 8, every=150)
+    timetable = mr.read_survey(write(feed(listed))).timetable
+    assert (timetable.peak_headway, timetable.trains_moving) == (300, 2)
+
+
+def test_a_circle_in_two_halves(write):
+    files = feed(trips("AXYE") + trips("EDZA"))
+    files["trips"] = [
+        f"{row},{way}" for row, way in zip(files["trips"], ["direction_id", *"000111"], strict=True)
+    ]
+    assert "use --loop" in mr.read_survey(write(files)).warnings[0]
+    survey = mr.read_survey(write(files), loop=True)
+    assert survey.stations == tuple("AXYEDZ") and survey.line.min_travel.sum() == pytest.approx(540)
+
+
+def test_dwells_in_whole_minutes(write):
+    listed = []
+    for route, service, stops, times, _ in both("ABCDE", count=60, every=97, hops=105):
+        dwells = [t // 60 * 60 - (t - 35) // 60 * 60 for t in times]
+        listed.append((route, service, stops, [t // 60 * 60 for t in times], dwells))
+    line = mr.read_gtfs(write(feed(listed)))
+    assert line.min_dwell[line.platforms[1:4]] == pytest.approx(35, abs=3)
+
+
+def test_a_long_way_round_is_a_branch_and_a_misplaced_stop_is_noticed(write):
+    places = PLACES | {"X": (1200, 3000)}
+    survey = mr.read_survey(write(feed(both("ABCDE") + trips("ABXCDE", 1), places=places)))
+    assert "from B by X to C" in survey.warnings[0]
+    with pytest.warns(UserWarning, match="no train runs"):
+        mr.read_gtfs(write(feed(both("ABCDE"), places=PLACES | {"C": (1600, 33_000)})))

@@ -13,8 +13,11 @@ from metro_repro.readers.gtfs.patterns import (
     comes_back,
     main_patterns,
     merged,
+    retraces,
+    runs_against,
     same_ends,
     shared_stations,
+    skips_stops,
 )
 from metro_repro.readers.gtfs.peak import measure
 from metro_repro.readers.gtfs.ring import Course
@@ -25,16 +28,31 @@ from metro_repro.traffic.build import Design
 from metro_repro.traffic.line import Line
 
 
-def _course(legs: Legs, mains: list[Pattern], loop: bool) -> Course:
-    """The ring that the main patterns make. `loop` is the user's word that it is a circle."""
+def _is_circle(mains: list[Pattern], loop: bool) -> bool:
+    """`loop` is the user's word that it is one, which settles the cases that look like lines."""
     out, keys = mains[0], mains[0].keys
-    starts = [main.stations[0].name for main in mains]
-    if comes_back(out) and len(keys) > 4 and keys[1] == keys[-2]:
+    if comes_back(out):
+        return not retraces(out) and (keys[0] == keys[-1] or loop or len(mains) == 1)
+    return loop and _are_halves(mains)
+
+
+def _are_halves(mains: list[Pattern]) -> bool:
+    """Whether the way out and the way back have only their ends in common."""
+    if len(mains) == 1 or not same_ends(*mains):
+        return False
+    places = places_on(mains[0].stations, mains[1].stations)[1:-1]
+    return len(places) > 1 and set(places) == {None} and len(mains[0].stations) > 2
+
+
+def _course(legs: Legs, mains: list[Pattern], circle: bool, loop: bool) -> Course:
+    """The ring that the main patterns make."""
+    out, starts = mains[0], [main.stations[0].name for main in mains]
+    if circle:
+        parts = (legs.of(main, "A circle, in one direction", circle=True) for main in mains)
+        return Course(starts[:1], [[leg for part in parts for leg in part]], circle=True)
+    if comes_back(out) and retraces(out):
         legs.notes.append("Trips run out, round a loop and back, so trains turn round only once.")
         return Course(starts[:1], [legs.of(out, "Out and back")])
-    if comes_back(out) and (keys[0] == keys[-1] or loop or len(mains) == 1):
-        circle = legs.of(out, "A circle, in one direction", circle=True)
-        return Course(starts[:1], [circle], circle=True)
     if loop:
         raise ValueError(
             f"{legs.path}: this route's main trips do not end where they start; drop --loop"
@@ -44,6 +62,11 @@ def _course(legs: Legs, mains: list[Pattern], loop: bool) -> Course:
     if len(mains) == 1:
         legs.warnings.append(
             "the route has trips in one direction only; the return is taken to mirror them"
+        )
+    elif _are_halves(mains):
+        legs.warnings.append(
+            "the two directions share only their ends; if they are the halves of a circle, use "
+            "--loop"
         )
     elif not same_ends(*mains):
         legs.warnings.append(
@@ -71,6 +94,11 @@ def _left_out(legs: Legs, choice: Choice, mains: list[Pattern], others: list[Pat
             f"the route branches, or runs on beyond its main pattern, from {first.name}{by} to "
             f"{last.name}; the model has no junctions, so only the main pattern is analysed"
         )
+    if skipped or any(skips_stops(main, other) for main in mains for other in others):
+        legs.notes.append(
+            "Some trips skip stops. They make other hops, so the peak headway does not add them to "
+            "those that call; if they share one track, it is busier than that."
+        )
     served = {station.key for pattern in mains + others for station in pattern.stations}
     ours = {route.id for route in choice.routes}
     passed = [s for route, s in choice.calls.passed if route in ours and s.key not in served]
@@ -78,7 +106,7 @@ def _left_out(legs: Legs, choice: Choice, mains: list[Pattern], others: list[Pat
         station
         for a, b in zip(mains, mains[::-1], strict=True)
         for station, place in zip(a.stations, places_on(b.stations, a.stations), strict=True)
-        if place is None
+        if place is None and not _are_halves(mains)
     ]
     for remark, stations in (
         ("Skipped by the main pattern, and so not stations of this line", skipped),
@@ -116,8 +144,8 @@ def _contradiction(line: Line, design: Design, timetable: Timetable) -> Iterator
         ) + (
             f"--safety-time {fits:g} would fit"
             if fits >= 0
-            else f"no safety time would fit, since one segment alone takes {slowest:.1f} s: try a "
-            "shorter --segment-length or --dwell"
+            else f"no safety time would fit, since one segment alone takes {slowest:.1f} s: check "
+            "--segment-length and --dwell, or --terminus-speed if it is a turnaround"
         )
 
 
@@ -134,10 +162,19 @@ def survey_feed(
     feed = Feed(path, encoding)
     choice = choose(feed, route, date)
     patterns = merged(choice.patterns)
-    timetable = measure(choice.calls, patterns, choice.trips.date)
+    mains = main_patterns(patterns, choice.named)
+    circle = _is_circle(mains, loop)
+    if comes_back(mains[0]) and (circle or retraces(mains[0])):
+        mains = mains[:1]
+    # The other direction of a circle is another ring, with trains of its own.
+    ours = [p for p in patterns if not circle or p in mains or not runs_against(mains[0], p)]
+    timetable = measure(choice.calls, ours, choice.trips.date)
     first, *more = choice.routes
     twins = f", with {listing(route.shown for route in more)}" * bool(more)
     notes = [f"Route {first}{twins}.", choice.trips.note]
+    notes += [f"Also of that name, with no trip that day: {listing(choice.idle)}."] * bool(
+        choice.idle
+    )
     legs = Legs(path, choice.calls, timetable, notes, feed.warnings)
     if not first.rail:
         legs.warnings.append(
@@ -145,9 +182,7 @@ def survey_feed(
             "model of signalling blocks does not describe it"
         )
 
-    mains = main_patterns(patterns, choice.named)
-    course = _course(legs, mains, loop)
-    mains = mains[: len(course.ways)]
+    course = _course(legs, mains, circle, loop)
     try:
         ring = course.ring(design)
     except ValueError as error:
@@ -160,7 +195,7 @@ def survey_feed(
             "dwells included."
         )
     _left_out(legs, choice, mains, [pattern for pattern in patterns if pattern not in mains])
-    stations = mains[0].stations[: -1 if course.circle else None]
+    stations = [s for main in mains for s in main.stations[:-1]] if circle else mains[0].stations
     warnings = [*legs.warnings, *ring.warnings, *_sharing(choice, mains)]
     return Survey(
         line=ring.line,

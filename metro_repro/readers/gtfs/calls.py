@@ -4,6 +4,7 @@ import math
 from array import array
 from collections import defaultdict
 from collections.abc import Callable, Sequence
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from itertools import compress, count, pairwise
 from typing import Any
@@ -74,7 +75,10 @@ def _sequence(text: str) -> int:
 
 
 def _distance(text: str) -> float:
-    return float(text) if text.strip() else math.nan
+    """A distance is optional, so one that is no number counts as missing."""
+    with suppress(ValueError):
+        return float(text)
+    return math.nan
 
 
 class Calls:
@@ -105,7 +109,7 @@ class Calls:
             "stop_sequence": _Memo(_sequence, "a whole number, 0 or more"),
             "arrival_time": clock,
             "departure_time": clock,
-            "shape_dist_traveled": _Memo(_distance, "a number"),
+            "shape_dist_traveled": _Memo(_distance),
         }
         trip_of, stored = array("i"), [array(kind) for kind in "iqiif"]
         trip_number = _Memo(lambda text: trips.number.get(text.strip(), -1))

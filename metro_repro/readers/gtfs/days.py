@@ -88,18 +88,24 @@ def service_day(
         if date:
             raise ValueError(f"{feed.path}: no calendar gives this route's days; drop --date")
         return None, None, "No calendar gives this route's days."
+    known = {span[0] for span in calendar.spans}.union(*calendar.changes.values())
+    if lost := sum(count for service, count in trips.items() if service not in known):
+        feed.warnings.append(
+            f"{lost:,} of the route's trips have a service_id that is in no calendar, and were "
+            "left out"
+        )
     why = "as asked"
     if date is None:
         midweek = [entry for entry in days if _weekday(entry[0]) in _MIDWEEK]
         why = f"the commonest {'Tuesday to Thursday ' * bool(midweek)}service"
         days = midweek or days
         size = {ours: sum(trips[service] for service in ours) for _, _, ours in days}
-        # Some feeds give each date a service of its own. Days with as many trips are then alike.
+        # Many feeds give one timetable several ids, so days with as many trips count as alike.
         same, alike = Counter[frozenset[str]](), Counter[int]()
         for _, count, ours in days:
             same[ours] += count
             alike[size[ours]] += count
-        best = max(days, key=lambda e: (same[e[2]], alike[size[e[2]]], size[e[2]]))
+        best = max(days, key=lambda e: (alike[size[e[2]]], same[e[2]], size[e[2]]))
         date = dt.date.fromordinal(best[0])
     services = calendar.running(date.toordinal())
     if services.isdisjoint(trips):

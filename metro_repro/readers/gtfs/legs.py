@@ -13,6 +13,7 @@ from metro_repro.readers.survey import MAX_HOP, Timetable, counted, crow_flies, 
 _UNITS = {"metres": 1, "kilometres": 1000, "miles": 1609.344, "feet": 0.3048}
 _DETOUR = (0.97, 1.5)  # how much longer than a straight line the track may be
 _MAX_TRIPS = 5_000  # of more than this, an even sample is averaged
+_TOP_SPEED = 100  # m/s
 _LEAST_DWELL = 5  # seconds; less is left by rounding
 
 
@@ -69,7 +70,7 @@ class Legs:
         if not known.all():
             hops = (" and ".join(sorted(names[i : i + 2])) for i in np.flatnonzero(~known))
             self.warnings.append(
-                f"{listing(hops, between='; ')} have the same coordinates, or one has no "
+                f"{listing(sorted(hops), between='; ')} have the same coordinates, or one has no "
                 f"coordinates; the line's median hop, {typical:,.0f} m, is assumed between them"
             )
         return np.where(known, straight, typical)
@@ -78,7 +79,8 @@ class Legs:
         """Mean seconds between departures (to the arrival, at the end), and median dwells."""
         along = np.r_[0, np.cumsum(metres)]
         arrive, leave = (times.astype(float) for times in self.calls.times(rows))
-        timed = (arrive[:, 0] >= 0) & (arrive[:, -1] >= 0)
+        given = arrive >= 0
+        timed = given[:, 0] & given[:, -1]
         for trip in np.flatnonzero(timed & (arrive < 0).any(axis=1)):  # blanks, by distance
             known = arrive[trip] >= 0
             times = np.c_[arrive[trip], leave[trip]][known].ravel()
@@ -92,7 +94,13 @@ class Legs:
                 raise ValueError(f"{self.path}, stop_times.txt: all {problem}")
             self.warnings.append(f"{problem}, and were left out")
         arrive, leave = arrive[good], leave[good]
-        dwells = np.quantile(leave - arrive, 0.5, axis=0, method="lower")
+        stays = leave - arrive
+        dwells = np.quantile(stays, 0.5, axis=0, method="lower")
+        if not np.any(np.c_[arrive, leave][np.tile(given[good], 2)] % 60):
+            # In whole minutes a stop of 35 s is 0 or 60, so take the mean, held trains aside.
+            usual = np.abs(stays - dwells) <= 60
+            means = (stays * usual).sum(axis=0) / usual.sum(axis=0)
+            dwells = np.where((stays * usual > 0).mean(axis=0) >= 0.25, means, 0)
         seconds = np.diff(np.c_[leave[:, :-1], arrive[:, -1]], axis=1).mean(axis=0)
         return seconds, np.where(dwells >= _LEAST_DWELL, dwells, 0)
 
@@ -103,6 +111,11 @@ class Legs:
         rows = trips[:: len(trips) // _MAX_TRIPS + 1, None] + np.arange(len(pattern.stations))
         metres = self._distances(pattern, rows)
         seconds, dwells = self._times(pattern, rows, metres)
+        for i in np.flatnonzero(metres > _TOP_SPEED * (seconds + 60))[:1]:  # a minute for rounding
+            self.warnings.append(
+                f"no train runs the {metres[i]:,.0f} m to {pattern.stations[i + 1].name} in "
+                f"{seconds[i]:.0f} s; check the stops' coordinates"
+            )
         which = f"the {peak.size:,} at the peak" if peak.size else "none at a peak; they"
         self.notes.append(
             f"{label}: the pattern {pattern.ends}, {len(pattern.stations)} stops, "

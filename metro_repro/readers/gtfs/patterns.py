@@ -10,6 +10,7 @@ import numpy as np
 from metro_repro.readers.gtfs.calls import Pattern
 from metro_repro.readers.gtfs.stations import SAME_PLACE, Station, apart, places_on
 
+_BEND = 2  # how much longer than a straight line a whole hop may be
 _ON_THE_WAY = 1.25  # how much longer than a hop the way through a skipped stop may be
 
 
@@ -54,7 +55,19 @@ def comes_back(pattern: Pattern) -> bool:
     return len(pattern.stations) > 3 and _same_place(pattern.stations[0], pattern.stations[-1])
 
 
-def _runs_against(main: Pattern, other: Pattern) -> bool:
+def retraces(pattern: Pattern) -> bool:
+    """Whether a pattern that comes back does so along its own way out, and so is no circle."""
+    keys = pattern.keys
+    return (len(keys) > 4 and keys[1] == keys[-2]) or len(set(keys)) < 0.7 * len(keys)
+
+
+def skips_stops(main: Pattern, other: Pattern) -> bool:
+    """Whether `other` runs past one of `main`'s stations."""
+    hops = pairwise(places_on(main.stations, other.stations))
+    return any(a is not None and b is not None and 1 < b - a < len(main.keys) - 2 for a, b in hops)
+
+
+def runs_against(main: Pattern, other: Pattern) -> bool:
     shared = [place for place in places_on(main.stations, other.stations) if place is not None]
     if len(shared) < 2:
         return bool(main.routes & other.routes) and {main.direction, other.direction} == {"0", "1"}
@@ -64,7 +77,7 @@ def _runs_against(main: Pattern, other: Pattern) -> bool:
 def main_patterns(patterns: Sequence[Pattern], named: Collection[str]) -> list[Pattern]:
     """The busiest pattern of the `named` routes and, if there is one, its return."""
     main = next(pattern for pattern in patterns if not pattern.routes.isdisjoint(named))
-    against = [pattern for pattern in patterns if _runs_against(main, pattern)]
+    against = [pattern for pattern in patterns if runs_against(main, pattern)]
     usual = [p for p in against if p.calls >= min(main.calls, against[0].calls) / 5]  # no freak
     usual.sort(key=lambda p: (not same_ends(main, p), p.routes.isdisjoint(main.routes)))
     mains = [main, *usual[:1]]
@@ -78,7 +91,9 @@ def _is_skipped(run: list[Station], ends: list[Station], mains: Sequence[Pattern
     for main in mains:
         first, second = places_on(main.stations, ends)
         if first is not None and second is not None and abs(first - second) == 1:
-            return True
+            path = [ends[0], *run, ends[1]]
+            metres = apart(path, path)
+            return not np.trace(metres, 1) > _BEND * metres[0, -1]
         to = apart(run, main.stations)
         hops = np.diagonal(apart(main.stations, main.stations), 1)
         if (to[:, :-1] + to[:, 1:] <= _ON_THE_WAY * hops).any(axis=1).all():

@@ -37,13 +37,14 @@ def _busiest_hour(times: Ints) -> tuple[int, tuple[float, int, int] | None]:
 
 
 def measure(calls: Calls, patterns: Sequence[Pattern], date: dt.date | None) -> Timetable:
-    """The peak of all of a line's trips. A trip that is listed twice counts once."""
+    """The peak of all of a line's trips. Those of a pattern that start together are one."""
     hops, spans = defaultdict(list), []
     for pattern in patterns:
-        times, once = np.unique(np.c_[calls.spans(pattern)], axis=0, return_index=True)
-        timed = times[:, 0] <= times[:, 1]
-        spans.append(times[timed])
-        rows, shifts = pattern.rows[once[timed]], pattern.shifts[once[timed]]
+        start, end = calls.spans(pattern)
+        timed = np.flatnonzero(start <= end)
+        once = timed[np.unique(start[timed], return_index=True)[1]]
+        spans.append(np.c_[start[once], end[once]])
+        rows, shifts = pattern.rows[once], pattern.shifts[once]
         for i, (a, b) in enumerate(pairwise(pattern.stations)):
             hops[a.key, b.key].append(((a.name, b.name), i, rows, shifts))
     starts, ends = np.sort(np.concatenate(spans), axis=0).T
@@ -62,8 +63,8 @@ def measure(calls: Calls, patterns: Sequence[Pattern], date: dt.date | None) -> 
     found = [(peak, hop) for peak, hop in peaks if peak]
     if not found:
         return timetable
-    (headway, start, end), hop = min(found, key=lambda pair: pair[0][0])
-    return replace(timetable, peak_headway=headway, peak_start=start, peak_end=end, peak_hop=hop)
+    (headway, first, last), hop = min(found, key=lambda pair: pair[0][0])
+    return replace(timetable, peak_headway=headway, peak_start=first, peak_end=last, peak_hop=hop)
 
 
 def at_peak(calls: Calls, pattern: Pattern, timetable: Timetable) -> Ints:

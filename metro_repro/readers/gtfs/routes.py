@@ -47,6 +47,7 @@ class Choice:
 
     routes: list[Route]
     named: set[str]  # the ids that the user asked for
+    idle: list[Route]  # those of them that do not run that day
     neighbours: list[Route]  # the other routes that could share its track
     trips: Trips
     calls: Calls
@@ -126,7 +127,13 @@ def choose(feed: Feed, wanted: str | None, date: dt.date | None) -> Choice:
     calls = Calls(feed, trips)
 
     own = [pattern for pattern in calls.patterns if pattern.routes <= ids]
-    line = _joined(calls.patterns, max(own, key=lambda p: p.calls)) if own else ids
+    line, mode = ids, {route.id: route.mode for route in routes}
+    if own:
+        first = max(own, key=lambda pattern: pattern.calls)
+        alike = [
+            p for p in calls.patterns if listed or mode[min(p.routes)] == mode[min(first.routes)]
+        ]
+        line = _joined(alike, first)
     running = {route for pattern in own for route in pattern.routes}
     used = [route for route in routes if route.id in line]
     for route in used:
@@ -147,4 +154,6 @@ def choose(feed: Feed, wanted: str | None, date: dt.date | None) -> Choice:
         raise ValueError(fault)
     feed.warn_of_guess(b" ".join(station.guessed for station in stations if station.guessed))
     neighbours = [route for route in routes if route.rail and route.id not in line]
-    return Choice(used, ids, neighbours, trips, calls, patterns)
+    return Choice(
+        used, ids, [r for r in named if r.id not in running], neighbours, trips, calls, patterns
+    )

@@ -3,7 +3,7 @@
 import datetime as dt
 import re
 from collections import Counter, defaultdict
-from collections.abc import Collection
+from collections.abc import Collection, Container
 from dataclasses import dataclass
 
 from metro_repro.readers.gtfs.days import Calendar, service_day
@@ -33,21 +33,25 @@ def seconds(text: str) -> int:
     return 3600 * hours + 60 * minutes + rest
 
 
-def _starts(feed: Feed, number: dict[str, int]) -> dict[int, list[range]]:
-    name, starts, faults = "frequencies.txt", defaultdict(list), []
+def _repeats(feed: Feed, trips: Container[str]) -> tuple[dict[str, list[range]], dict[str, str]]:
+    """When each repeated trip leaves, and a fault in the rows of each trip that has one."""
+    name, starts, faults = "frequencies.txt", defaultdict[str, list[range]](list), {}
     rows = feed.rows(name, "trip_id start_time end_time headway_secs", needed=False)
-    for cells, row in {cells: row for row, cells in rows if number.get(cells[0], -1) >= 0}.items():
+    for (trip, *cells), row in {cells: row for row, cells in rows if cells[0] in trips}.items():
         try:
-            first, last, every = seconds(cells[1]), seconds(cells[2]), float(cells[3])
+            first, last, every = seconds(cells[0]), seconds(cells[1]), float(cells[2])
             if first == last >= 0:
                 continue
-            if not (0 <= first < last and every >= 1):
-                raise ValueError("headway_secs must be above 0, and end_time after start_time")
-            starts[number[cells[0]]].append(range(first, last, round(every)))
+            if not 0 <= first < last:
+                raise ValueError("it needs a start_time, and a later end_time")
+            if not every >= 1:
+                raise ValueError("headway_secs must be above 0")
+            if any(first < other[-1] and other[0] < last - every for other in starts[trip]):
+                raise ValueError("it overlaps an earlier row of the same trip")
+            starts[trip].append(range(first, last, round(every)))
         except (ValueError, OverflowError) as error:
-            faults.append(f"{feed.path}, {name}, row {row}: {error}")
-    feed.left_out(faults)
-    return dict(starts)
+            faults[trip] = f"{feed.path}, {name}, row {row}: {error}"
+    return dict(starts), faults
 
 
 def read_trips(
@@ -70,7 +74,11 @@ def read_trips(
             if ("trips.txt", row) in feed.faults:
                 faults.setdefault(route, feed.faults["trips.txt", row])
 
-    sizes = Counter(service for route, _, service in trips.values() if route in named)
+    repeats, bad_repeats = _repeats(feed, trips)
+    sizes = Counter[str]()
+    for trip, (route, _, service) in trips.items():
+        if route in named:
+            sizes[service] += sum(map(len, repeats.get(trip, ()))) or 1
     calendar = Calendar(feed, {kind[2] for kind in kinds}, sizes)
     date, services, note = service_day(feed, calendar, sizes, date)
     if services is None:  # services that may belong to different days must not be added up
@@ -88,4 +96,6 @@ def read_trips(
         if kind[2] in services:
             number[trip] = other.get(kind[0], len(ours))
             ours += [pairs[kind]] * (number[trip] >= 0)
-    return Trips(date, note, number, neighbours, ours, _starts(feed, number), faults)
+    feed.left_out([fault for trip, fault in bad_repeats.items() if number.get(trip, -1) >= 0])
+    starts = {number[trip]: times for trip, times in repeats.items() if number.get(trip, -1) >= 0}
+    return Trips(date, note, number, neighbours, ours, starts, faults)
