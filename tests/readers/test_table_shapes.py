@@ -41,6 +41,13 @@ PAIRS = rows("From,To,Distance (m)", NAMES[:-1], NAMES[1:], HOPS)
         ),
         rows("station,distance\n-,---", NAMES, NEXT),
         rows("Line,Name,Distance", [*"RRRRR", "Total"], [*NAMES, ""], [*NEXT, 4150]),
+        rows("Name,DistanceKM", NAMES, [1.2, "0.8‡", 1.5, 0.65, "—N/a"]),
+        rows("Name,Distance km (mi)", NAMES, ["1.2 (0.75)", 0.8, 1.5, 0.65, ""]),
+        rows("Name,Chainage", NAMES, ["0+000", "1+200", "2+000", "3+500", "4+150"]),
+        rows("Name,Distance from Cove (km)", NAMES, [2, 0.8, 0, 1.5, 2.15]),
+        rows("station,distance,Destination", NAMES, NEXT, [*["Elm"] * 4, ""]),
+        rows("Station,Next station,Distance from start (km)", NAMES, [*NAMES[1:], ""], KM),
+        PAIRS.replace("\nBay", "\nBay[1]").replace("Distance", "Distance from A to B"),
         rows("Station,Metres to the next", NAMES, NEXT),
         rows("Station,Distance (m)[1]", NAMES, ["1200[a]", "800*", "1500 m (0.93 mi)", 650, "—"]),
         rows("Station,Total (km),Distance between stations (m)", NAMES, KM, PREVIOUS),
@@ -154,7 +161,7 @@ def test_pairs_that_close_or_branch(saved):
     [
         ("", True, "do not close a circle"),
         ("Elms,Fen,500", False, "2 separate pieces, which end at Ash, Elm, Elms, Fen"),
-        ("Bay,Dale,500", False, "network"),
+        ("Bay,Dale,1500", False, "network"),
         ("Bay,Cove,810", False, "row 6.*also in row 3"),
         ("Elm,Elm,810", False, "two different stations"),
         ("Elm,Fen,", False, "every pair needs one"),
@@ -311,6 +318,10 @@ def test_an_hourly_demand_and_a_foreign_encoding(saved, analyse):
         ),
         (rows("station,Total km", "ABCDEFG", [0, 1.2, 2.5, 3.4, 4.9, 3.6, 4.4]), "back in row 7"),
         (rows("station,distance", [*NAMES, "Gesamt"], [*PREVIOUS, 4150]), "row 7 is the sum"),
+        (f"{PAIRS}\nAsh,Elm,4150", "Ash to Elm is as long as"),
+        (rows("Name,Spacing (m),Total km", NAMES, PREVIOUS, [0, 1.2, 2, 3.5, 2.65]), "back at Elm"),
+        (rows("Name,Chainage (km)", NAMES, [2, 0.8, 0, 1.5, 2.15]), "fall to 0 at Cove"),
+        (rows("From,To,Total km", NAMES[:-1], NAMES[1:], KM[1:]), "counted from the first"),
         (rows("station,distance", "ABCBD", NEXT), "repeated station.*: B"),
         (rows("station,distance,Dauer", NAMES, NEXT, ["1:30"] * 5), "like a time: 'Dauer'"),
     ],
@@ -333,3 +344,47 @@ def test_a_hidden_row(tmp_path):
     book.save(tmp_path / "line.xlsx")
     with pytest.warns(UserWarning, match="row 4 is hidden"):
         assert mr.read_line(tmp_path / "line.xlsx") == LINE
+
+
+def test_interchanges_stay_on_their_line(saved):
+    lines = ["Red", "Red & Blue", "Blue Red", "Red", "Red", "Red branch"]
+    with pytest.warns(UserWarning, match="'Red branch' are taken for another"):
+        path = saved(rows("Line,Name,Distance", lines, [*NAMES, "Fen"], [*NEXT, 500]))
+        assert mr.read_line(path, route="Red") == LINE
+
+
+def test_a_sheet_for_each_line(tmp_path):
+    book = openpyxl.Workbook()
+    for name, metres in ("Red", [900] * 4), ("Blue", HOPS):
+        sheet = book.create_sheet(name)
+        for row in [("station", "distance"), *zip(NAMES, [*metres, None], strict=True)]:
+            sheet.append(row)
+    book.save(tmp_path / "lines.xlsx")
+    assert "--route with: Blue" in mr.read_survey(tmp_path / "lines.xlsx").warnings[0]
+    assert mr.read_line(tmp_path / "lines.xlsx", route="blue") == LINE
+
+
+def test_times_of_day_are_not_durations(saved):
+    text = rows("station,distance,Stop time", NAMES, NEXT, [f"06:0{i}" for i in range(5)])
+    with pytest.warns(UserWarning, match="looks like a time"):
+        assert mr.read_line(saved(text)) == LINE
+
+
+@pytest.mark.parametrize(
+    ("text", "message"),
+    [
+        (rows("Name,Length (rods)", NAMES, NEXT), "the unit 'rods'"),
+        (rows("Name,Chainage (km)", NAMES, ["", 12, 13.3, 14, 14.7]), "row 2.*empty"),
+        (rows("Name,Chainage (km)", NAMES, [1, 2, 3, 4, ""]), "row 6.*empty"),
+    ],
+)
+def test_no_distance_is_made_up(saved, text, message):
+    with pytest.raises(ValueError, match=message):
+        mr.read_line(saved(text))
+
+
+def test_either_part_of_a_heading_in_two_rows_names_its_column(saved):
+    text = rows("Name,Name,Distance\nEnglish,Local,km", NAMES, "VWXYZ", [1.2, 0.8, 1.5, 0.65, ""])
+    for heading in "Name", "Name English":
+        assert mr.read_line(saved(text), columns={"station": heading}) == LINE
+    assert mr.read_survey(saved(text), columns={"station": "Name Local"}).stations[0] == "V"

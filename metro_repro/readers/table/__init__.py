@@ -13,6 +13,7 @@ from metro_repro.readers.table.header import find_headers
 from metro_repro.readers.table.headings import COMMON, OWN
 from metro_repro.readers.table.pairs import pair_rows
 from metro_repro.readers.table.quantities import KINDS
+from metro_repro.readers.table.selection import keep_stations
 from metro_repro.readers.table.shapes import Layout, Way, station_rows
 from metro_repro.readers.table.sheets import read_sheets
 from metro_repro.traffic.build import Design, Hop, line_from_hops
@@ -39,7 +40,7 @@ def _check_hops(table: Table, way: Way, loop: bool) -> None:
                 need = "every pair needs one"
             elif not loop:
                 need = (
-                    "only the first or last row may have none. Remove any notes or totals below "
+                    "only the first row, or else the last, may have none. Remove any notes below "
                     "the table. If it holds several lines, use --column line=HEADING and --route"
                     + f"; if it counts from this station, {advice(table, role, 'cumulative')}"
                     * (metres == 0)
@@ -126,8 +127,10 @@ def survey_table(
     found, given = read_sheets(path, encoding), columns or {}
 
     def read(rank: int) -> Survey:
-        table = Table(path, find_headers(path, found, given, rank), given)
-        table.keep(route)
+        headers = find_headers(path, found, given, rank)
+        sheet = [h for h in headers if route and h.sheet.name.casefold() == route.casefold()]
+        table = Table(path, sheet or headers, given)
+        keep_stations(table, None if sheet and "line" not in table.columns else route)
         if distances and "distance" not in table.columns:
             table.warn("--distances has no effect, since they come from coordinates")
         if "to" in table.columns:

@@ -1,12 +1,11 @@
 """The rows of a station table, and their cells as values, with errors that say where."""
 
 import re
-from collections import Counter
 from collections.abc import Mapping, Sequence
-from itertools import takewhile
+from contextlib import suppress
 from pathlib import Path
 
-from metro_repro.readers.survey import MAX_STATIONS, listing, tidy
+from metro_repro.readers.survey import listing
 from metro_repro.readers.table.header import Header, assign
 from metro_repro.readers.table.headings import COMMON, flag, looks_like_a_time
 from metro_repro.readers.table.quantities import (
@@ -25,13 +24,9 @@ _SUSPECT = {
     "run_time": (5, 15, "minutes", "min", "s"),
     "dwell": (1, 3, "minutes", "min", "s"),
 }
-_SUMMARY = (
-    r"((line|route|grand|sub) ?)?(totals?|sum|overall|average|avg|mean|median|m(in|ax)(imum)?)"
-    r"( (length|distance|line|route|time|spacing|hop|of .*|\(.*))*[.:]?"
-)
 
 
-def _text(cell: Cell) -> str:
+def as_text(cell: Cell) -> str:
     return cell if isinstance(cell, str) else f"{cell:.15g}"
 
 
@@ -43,7 +38,8 @@ class Table:
         self.place = f"{path}, sheet {sheet.name!r}" if sheet.name else str(path)
         self.notes, self.warnings = list[str](), [sheet.warning] if sheet.warning else []
         if sheet.name and len(headers) > 1:
-            self.warn(f"it was read, and {len(headers) - 1} later sheets were not")
+            later = listing(other.sheet.name for other in headers[1:])
+            self.warn(f"it was read, and later sheets were not; for one, use --route with: {later}")
         if sheet.fault:
             raise ValueError(f"{self.place}, {sheet.fault}")
         if len(sheet.rows) > MAX_ROWS:
@@ -63,14 +59,14 @@ class Table:
                     f"{self.place}, row {number}, column {len(header.cells) + 1}: more cells than "
                     f"headings; put quotes round a name or number that holds {sheet.delimiter!r}"
                 )
-        to = self.columns.get("to")
-        alone = self.columns["station"].role == "station"  # with no "from", "to" could be anything
-        if to and to.rank == COMMON and alone and not self._chains(to.index):
+        if "to" in self.columns and not self._has_pairs():
             del self.columns["to"]
+        totals = (c for c in header.claims if c.role == "distance" and c.counted == "cumulative")
+        self._totals = next(totals, None)
         guessed = [f"{c.heading!r} as {c.role}" for c in self.columns.values() if c.rank == COMMON]
         self.notes += [f"Columns read: {', '.join(guessed)}."] * bool(guessed)
         self._unused(header, given)
-        self._hidden, self._plain_csv = sheet.hidden, sheet.delimiter == ","
+        self.hidden, self._plain_csv = sheet.hidden, sheet.delimiter == ","
         self._marks = decimal_marks(cell for role in KINDS for cell in self.cells(role))
         self._bare: dict[str, set[int]] = {}  # the rows whose value had no unit
 
@@ -80,21 +76,53 @@ class Table:
         self._spare = unused
         if unused:
             self.notes.append(f"Columns not used: {', '.join(map(shown, unused.values()))}.")
+        rivals = {
+            c.index
+            for c in header.claims
+            if c.role in ("run_time", "dwell")
+            and c.role in self.columns
+            and c.rank == self.columns[c.role].rank
+        }
         times = [
-            str(cell) for i, cell in unused.items() if looks_like_a_time(cell, header.below(i))
+            str(cell)
+            for i, cell in unused.items()
+            if i not in rivals and looks_like_a_time(cell, header.below(i))  # those have a warning
         ]
         if times and not {"run_time", "dwell"} <= given.keys():
             self.warn(
-                f"not used, but it looks like a time: {listing(map(repr, times))}. If it is one, "
-                f"use {flag('run_time', times[0])} or {flag('dwell', times[0])}"
+                f"not used, but it looks like a time: {listing(map(repr, times))}. If it is each "
+                f"hop's run time, use {flag('run_time', times[0])}; if it is the length of each "
+                f"stop, {flag('dwell', times[0])}"
             )
+
+    def _has_pairs(self) -> bool:
+        """Beside a plain station column, "To" could be anything, and is used only if it must be."""
+        to, distance = self.columns["to"], self.columns["distance"]
+        if to.rank != COMMON or self.columns["station"].role != "station":
+            return True
+        cells = self.cells("distance")
+        ended = any(
+            is_empty(cell) or re.fullmatch(r"0[.,0]*", as_text(cell))
+            for cell in cells[:1] + cells[-1:]
+        )
+        return not ended and distance.side != "prev" and self._chains(to.index)
+
+    def totals(self) -> list[float]:
+        """The distances from one end that stand beside the hops, if they can be read."""
+        column = self._totals
+        with suppress(ValueError, IndexError):
+            if column:
+                cells = (row[column.index] for _, row in self.rows)
+                read = (quantity(cell, "distance", column.unit, self._marks) for cell in cells)
+                return [cell[0] if cell else 0 for cell in read]
+        return []
 
     def _chains(self, index: int) -> bool:
         """Whether a column mostly names the stations of other rows, as a pair's second does."""
         names = self.texts("station")
         pairs = zip(names, self.rows, strict=True)
         others = {
-            _text(cell)
+            as_text(cell)
             for name, (_, row) in pairs
             for cell in row[index : index + 1]
             if cell != name
@@ -119,80 +147,16 @@ class Table:
         return [row[index] if index < len(row) else "" for _, row in self.rows]
 
     def texts(self, role: str) -> list[str]:
-        return list(map(_text, self.cells(role)))
-
-    def lines(self) -> dict[str, list[int]]:
-        """The rows of each line in the file. A station may be on several, as in "Red, Blue"."""
-        cells = self.texts("line")
-        if cells and cells[0] and max(Counter(filter(None, cells)).values()) == 1:
-            for i in range(1, len(cells)):  # a merged cell names its line only once
-                cells[i] = cells[i] or cells[i - 1]
-        names, lines = dict[str, str](), dict[str, list[int]]()
-        for row, cell in enumerate(cells):
-            for name in filter(None, map(str.strip, re.split(r"[,;/|+]", cell))):
-                lines.setdefault(names.setdefault(name.casefold(), name), []).append(row)
-        return lines
-
-    def choices(self, problem: str) -> ValueError:
-        return ValueError(
-            f"{self.place}: {problem}. Choose with --route (route=) from: "
-            f"{listing(self.lines(), 200, '; ')}. If column {self.columns['line'].heading!r} does "
-            "not name lines, use --column line="
-        )
-
-    def _drop_summaries(self) -> None:
-        """Leave out last rows such as "Total", which may say so in a column before the name."""
-        names = [
-            name or _text(next(cell for cell in row if cell != ""))
-            for name, (_, row) in zip(self.texts("station"), self.rows, strict=True)
-        ]
-        last = list(takewhile(lambda name: re.fullmatch(_SUMMARY, name.lower()), reversed(names)))
-        if re.search("total|sum|overall|average|avg", " ".join(last).lower()):
-            for name in last:
-                number = self.rows.pop()[0]
-                self.notes.append(f"Row {number}, {name!r}, sums up the others and is left out.")
-        elif last:  # a station could be called Max
-            self.warn(f"{listing(map(repr, last))} is read as a station; if it is none, remove it")
-
-    def keep(self, route: str | None) -> None:
-        """Keep the stations of one line, or of the whole table, without its summary rows."""
-        if route is not None and "line" not in self.columns:
-            raise ValueError(
-                f"{self.place}: a route is for a GTFS feed or a table of several lines, and no "
-                "column here names the line; drop --route, or use --column line=HEADING"
-            )
-        self._drop_summaries()
-        lines = self.lines()
-        listed = {row for rows in lines.values() for row in rows}
-        if route is not None:
-            wanted = tidy(route).casefold()
-            forms = wanted, f"{wanted} line", f"line {wanted}"
-            rows = [lines[name] for form in forms for name in lines if name.casefold() == form]
-            rows.append(
-                [i for i, cell in enumerate(self.texts("line")) if cell.casefold() == wanted]
-            )
-            if not rows[0] or not wanted:
-                raise self.choices(f"no line is called {route!r}")
-            if blank := [self.rows[i][0] for i in range(len(self.rows)) if i not in listed]:
-                self.warn(f"no line is named in row {listing(blank)}, so that was left out")
-            self.rows = [self.rows[row] for row in dict.fromkeys(rows[0])]
-        elif lines and not any(listed <= set(rows) for rows in lines.values()):
-            raise self.choices("the table has several lines")
-
-        self._drop_summaries()
-        if len(self.rows) > MAX_STATIONS * (1 + ("to" in self.columns)):
-            raise ValueError(f"{self.place}: too long; the limit is {MAX_STATIONS:,} stations")
-        if len(self.rows) < 2 - ("to" in self.columns):
-            raise ValueError(f"{self.place}: a line needs at least 2 stations below the headings")
-        if hidden := [number for number, _ in self.rows if number in self._hidden]:
-            self.warn(
-                f"row {listing(hidden)} is hidden, but was read; delete it if it is not meant"
-            )
+        return list(map(as_text, self.cells(role)))
 
     def stations(self) -> list[str]:
         names = self.texts("station")
         if "" in names:
-            raise self.error(names.index(""), "station", "the name is empty")
+            raise self.error(
+                names.index(""),
+                "station",
+                "the name is empty; remove any row that is not a station",
+            )
         return names
 
     def values(self, role: str) -> list[float | None]:

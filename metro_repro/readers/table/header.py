@@ -6,7 +6,16 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from metro_repro.readers.survey import listing
-from metro_repro.readers.table.headings import GIVEN, OWN, Column, claims, flag, recognise
+from metro_repro.readers.table.headings import (
+    COMMON,
+    GIVEN,
+    OWN,
+    Column,
+    claims,
+    flag,
+    recognise,
+    times_of_day,
+)
 from metro_repro.readers.table.quantities import KINDS, is_empty, shown
 from metro_repro.readers.table.sheets import Cell, Sheet
 
@@ -49,8 +58,12 @@ def _header(sheet: Sheet, top: int, given: Mapping[str, str], rank: int) -> Head
     if all(map(is_empty, below)) or any(map(_numeric, below)):
         return header
     # A first station can have no number either, but it has a name of its own.
-    named = [c.index for c in header.claims if c.role in ("station", "from", "to")]
-    if not named or any(below[i] not in ("", row[i]) and not recognise(i, below[i]) for i in named):
+    named = [
+        c.index
+        for c in (*header.claims, *claims(row, {}, rank))
+        if c.role in ("station", "from", "to")
+    ]
+    if not any(below[i] in ("", row[i]) or recognise(i, below[i]) for i in named):
         return header
     measures = [c.index for c in header.claims if c.role in ("distance", "latitude")]
     if measures and all(is_empty(below[i]) for i in measures):
@@ -60,6 +73,12 @@ def _header(sheet: Sheet, top: int, given: Mapping[str, str], rank: int) -> Head
         own = str(row[i]) if i < len(row) else ""
         above = own or above  # a merged cell is blank past its first column
         cells.append(own if part in ("", own) else f"{above} {part}".strip())
+    # The user may name a column by its upper heading alone.
+    upper = {c.role: c for c in header.claims if c.rank == GIVEN and given[c.role] not in cells}
+    given = {
+        **given,
+        **{role: given[role].replace(c.heading, f"#{c.index + 1}", 1) for role, c in upper.items()},
+    }
     return Header(sheet, top, top + 1, cells, list(claims(cells, given, rank)))
 
 
@@ -96,13 +115,14 @@ def _refusal(path: Path, header: Header, given: Mapping[str, str]) -> ValueError
 
 
 def _could_be(role: str, cells: Sequence[Cell]) -> bool:
-    """Whether these cells could be stations' names, or distances. A serial number is neither."""
+    """Whether these cells could be names or distances, and are no serial numbers or degrees."""
     numbers = [cell for cell in cells if _numeric(cell)]
     if role == "station":
         return len(numbers) < len(cells) / 2 < len(set(cells))
-    texts = [cell if isinstance(cell, str) else f"{cell:g}" for cell in numbers]
+    texts = [cell if isinstance(cell, str) else f"{cell:.8g}" for cell in numbers]
     serial = len(texts) > 1 and texts[:3] == ["1", "2", "3"][: len(texts)]
-    return len(numbers) > len(cells) / 2 and not serial
+    degrees = all(re.search(r"\.\d{4}", text) for text in texts)
+    return len(numbers) > len(cells) / 2 and not serial and not degrees
 
 
 def find_headers(
@@ -143,6 +163,8 @@ def assign(header: Header, place: str, warnings: list[str]) -> dict[str, Column]
         return column.rank, column.counted == "cumulative"
 
     for column in sorted(header.claims, key=doubt):
+        if column.rank == COMMON and times_of_day(header.below(column.index)):
+            continue
         first = columns.setdefault(column.role, column)
         if first is column or doubt(first) < doubt(column):
             continue
@@ -162,7 +184,11 @@ def assign(header: Header, place: str, warnings: list[str]) -> dict[str, Column]
         try:
             KINDS[column.role].factor(column.unit)
         except ValueError as error:
-            raise ValueError(f"{where}, column {column.heading!r}: {error}") from None
+            unit = column.flag(next(iter(KINDS[column.role].units)))
+            raise ValueError(
+                f"{where}, column {column.heading!r}: {error}. If that is no unit, give the "
+                f"right one, as in {unit}"
+            ) from None
     return columns
 
 

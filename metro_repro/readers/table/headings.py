@@ -70,7 +70,7 @@ def flag(role: str, heading: str) -> str:
 
 
 def _words(heading: Cell) -> str:
-    text = re.sub(r"(?<=[a-z]{2})(?=[A-Z][a-z])", " ", str(heading))
+    text = re.sub(r"(?<=[a-z]{2})(?=[A-Z])", " ", str(heading))
     text = re.sub(r"\[(\d+|[a-f]|note \w+)\]", "", text.lower())  # a footnote
     return re.sub(r"[_\-\s]+", " ", text).strip(" :*#")
 
@@ -82,21 +82,31 @@ def _is_unit(role: str, text: str) -> bool:
         return False
 
 
+def _unit(role: str, text: str) -> str:
+    """The unit in a heading. One that we do not know is returned too, to be refused later."""
+    brackets = [re.sub(r"^in ", "", x.strip()) for x in re.findall(r"[(\[]([^()\[\]]*)", text)]
+    words = re.findall(r"[\w:]+", re.sub(r"^min\b(?=.*(dwell|time))", "", text))
+    candidates = [*brackets, *re.findall(r"(?:/|\bper ) ?\w+", text), *words[::-1]]
+    if role == "distance":  # in "km (mi)", the brackets hold a second unit
+        candidates = re.sub(r"[(\[].*", "", text).split() + candidates
+    unknown = (x for x in brackets if re.fullmatch(r"(per )?[a-z]+", x) and not _counted(x))
+    otherwise = next(unknown, "") if role in ("distance", "demand") else ""
+    return next((unit for unit in candidates if _is_unit(role, unit)), otherwise)
+
+
+def _counted(text: str) -> str:
+    hops = re.search(rf"{_SIDE}|{_HOPS}|\bfrom (preced|.* to )", text)
+    if re.search(_CUMULATIVE, text) or (not hops and re.search(_FROM_AN_END, text)):
+        return "cumulative"
+    return "hops" if hops else ""
+
+
 def _described(index: int, heading: Cell, role: str, rank: int, hint: str = "") -> Column:
-    """The column, with whatever its heading and the user's `hint` say of its values."""
-    text = _words(f"{heading} {hint}")
-    brackets = [
-        re.sub(r"^in ", "", part.strip()) for part in re.findall(r"[(\[]([^()\[\]]*)", text)
-    ]
-    rates = re.findall(r"(?:/|\bper ) ?\w+", text)
-    candidates = [*brackets[::-1], *rates, *re.findall(r"[\w:]+", text)[::-1]]
-    if re.match(r"min\b.", text) and role == "dwell":  # "min dwell" is not in minutes
-        candidates.pop()
-    unit = next((unit for unit in candidates if _is_unit(role, unit)), "")
+    """The column, with what the user's `hint`, or else its heading, says of its values."""
+    text = _words(f"{hint} {heading}")
+    unit = _unit(role, _words(hint)) or _unit(role, _words(heading))
+    counted = _counted(_words(hint)) or _counted(_words(heading))
     side = re.search(r"\b(?:to|from) (?:the )?(next|prev|preced)", text)
-    counted = "hops" * bool(side or re.search(_HOPS, text))
-    if re.search(_CUMULATIVE, text) or (not counted and re.search(_FROM_AN_END, text)):
-        counted = "cumulative"
     way = "" if not side else "next" if side[1] == "next" else "prev"
     return Column(index, str(heading), role, rank, unit, way, counted)
 
@@ -126,6 +136,18 @@ def recognise(index: int, heading: Cell) -> Column | None:
         if re.fullmatch(pattern, bare) or re.fullmatch(pattern, text):
             return _described(index, heading, role, COMMON)
     return None
+
+
+def times_of_day(cells: Sequence[Cell]) -> bool:
+    """Whether cells such as 6:00, 6:02, 6:05 are a clock's, and not minutes and seconds."""
+    clocks = [re.fullmatch(r"(\d+):(\d\d)(?::\d\d)?", str(cell)) for cell in cells]
+    times = [(int(clock[1]), int(clock[2])) for clock in clocks if clock]
+    return (
+        len(times) == len(cells) > 1
+        and times[0] >= (4, 0)
+        and times == sorted(times)
+        and times[0] < times[-1]
+    )
 
 
 def looks_like_a_time(heading: Cell, cells: Sequence[Cell]) -> bool:

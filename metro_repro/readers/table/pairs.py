@@ -1,15 +1,21 @@
 """A table with a row for each pair of neighbouring stations, in any order and either direction."""
 
+import re
 from collections.abc import Sequence
 from itertools import pairwise
 
 from metro_repro.readers.survey import MAX_STATIONS, listing
 from metro_repro.readers.table.columns import Table
-from metro_repro.readers.table.counting import Values, warn_if_rising
+from metro_repro.readers.table.counting import Values, advice, warn_if_rising
 from metro_repro.readers.table.quantities import is_empty
 from metro_repro.readers.table.shapes import Entry, Layout, Way, differences
 
 Links = dict[tuple[str, str], int]  # the row of each pair
+
+
+def _key(name: str) -> str:
+    """A name without its case or a footnote mark."""
+    return re.sub(r" ?\[\w{1,2}\]$", "", name).casefold()
 
 
 def _order(table: Table, links: Links, metres: Values) -> list[str]:
@@ -27,7 +33,15 @@ def _order(table: Table, links: Links, metres: Values) -> list[str]:
             f"pieces, which end at {ends}; look there for a missing row or a name spelt in two "
             "ways. For several lines, use --column line=HEADING and --route"
         )
-    first = next(iter(links))
+    for a, b, length in sorted(graph.edges.data("weight"), key=lambda edge: -edge[2]):
+        if len(graph.edges) < len(graph):
+            break
+        graph.remove_edge(a, b)
+        if b in nx.single_source_dijkstra_path_length(graph, a, cutoff=1.02 * length):
+            table.warn(f"{a} to {b} is as long as the hops between them, so it is left out")
+        else:
+            graph.add_edge(a, b, weight=length)
+    first = next(pair for pair in links if graph.has_edge(*pair))
     if all(degree == 2 for _, degree in graph.degree):
         graph.remove_edge(*first)
         return [first[0], *nx.shortest_path(graph, first[1], first[0])]
@@ -35,7 +49,7 @@ def _order(table: Table, links: Links, metres: Values) -> list[str]:
     if not nx.is_tree(graph):
         raise ValueError(
             f"{table.place}: the pairs make a network, with a loop and junctions at {junctions}; "
-            "keep the rows of one way from end to end, or use --column line=HEADING and --route"
+            "keep the rows of one way from end to end"
         )
     path = [first[0]]
     for _ in range(2):  # the station furthest from any is an end of the longest path
@@ -56,7 +70,7 @@ def _links(table: Table, names: Sequence[str], columns: Sequence[Values]) -> Lin
     links: Links = {}
     spelling: dict[str, str] = {}
     for row, ends in enumerate(zip(names, table.texts("to"), strict=True)):
-        a, b = (spelling.setdefault(name.casefold(), name) for name in ends)
+        a, b = (spelling.setdefault(_key(name), name) for name in ends)
         if is_empty(b) and not columns[0][row]:  # a terminus, with a row of its own
             continue
         if a == b or is_empty(b):
@@ -80,7 +94,7 @@ def pair_rows(table: Table, counted: str) -> Layout:
     links = _links(table, names, (metres, seconds))
     order = _order(table, links, metres)
     circle = order[0] == order[-1]
-    starting = {name.casefold(): row for row, name in reversed(list(enumerate(names)))}
+    starting = {_key(name): row for row, name in reversed(list(enumerate(names)))}
 
     def hops(role: str, values: Values, stations: Sequence[str], said: str) -> list[Entry]:
         both = [[links[p] for p in (pair, pair[::-1]) if p in links] for pair in pairwise(stations)]
@@ -88,6 +102,11 @@ def pair_rows(table: Table, counted: str) -> Layout:
         own = [values[row] for row in rows]
         column = table.columns.get(role)
         if column and (said or column.counted) == "cumulative":  # each is to the pair's far end
+            if not said and "cumul" not in column.heading.lower():
+                table.warn(
+                    f"{column.heading!r} is read as counted from the first station; if each value "
+                    f"is its pair's own, use {advice(table, role, 'hops')}"
+                )
             rising = sorted(rows, key=lambda row: values[row] or 0) == rows
             steps = differences(table, role, [*values, 0], [-1, *rows[:: 1 if rising else -1]])
             return steps[:: 1 if rising else -1]
@@ -97,7 +116,7 @@ def pair_rows(table: Table, counted: str) -> Layout:
 
     def way(stations: Sequence[str]) -> Way:
         rows = [
-            links.get((name, after), starting.get(name.casefold()))
+            links.get((name, after), starting.get(_key(name)))
             for name, after in pairwise(stations if circle else [*stations, ""])
         ]
         distances = hops("distance", metres, stations, counted)

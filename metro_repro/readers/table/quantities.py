@@ -19,6 +19,8 @@ _LENGTH = _units(
     ("1000", "km kms kilometre kilometres kilometer kilometers"),
     ("1609.344", "mi mile miles"),
     ("0.3048", "ft feet"),
+    ("0.9144", "yd yds yards"),
+    ("20.1168", "ch chains"),
 )
 _TIME = _units(
     ("1", "s sec secs second seconds"),
@@ -27,8 +29,10 @@ _TIME = _units(
 )
 _RATE = {f"/{name}": 1 / factor for name, factor in _TIME.items()}
 _CLOCK_UNITS = ("m:ss", "mm:ss", "h:mm:ss", "hh:mm:ss", "min:s", "min:sec")
-_EMPTY = ("", "-", "–", "—", "n/a", "na", "--", "−", "―", "n.a.")
-_ASIDE = re.compile(r"(?<=\S) ?(\[\w{1,8}( \d+)?\]|[*†]+)+$|(?<=[a-z]) ?\(\d[^()]*\)$")
+_EMPTY = ("", "-", "–", "—", "n/a", "na", "--", "−", "―", "n.a.", "—n/a", "–n/a")
+_ASIDE = re.compile(
+    r"(?<=\S) ?(\[\w{1,8}( \d+)?\]|[*†‡§]+)+$|(?:(?<=[a-z]) ?|(?<=\d) )\(\d[^()]*\)$"
+)
 _PART = r"(\d+(?:[.,]\d+)?) ?"
 _DEGREES = re.compile(rf"([+-]?){_PART}(?:° ?(?:{_PART}['′] ?(?:{_PART}[\"″] ?)?)?)?([nsew]?)")
 _NUMBER = re.compile(r"\+?([.,]?\d(?:[\d.,'’ ]*\d)?\.?)(e[+-]?\d{1,2})? ?(\D*)")
@@ -129,6 +133,8 @@ def quantity(cell: Cell, role: str, unit: str, marks: set[str]) -> tuple[float, 
     sign, text = (-1, text[1:]) if text.startswith(("-", "−")) else (1, text)
     if kind.units is _TIME and (seconds := _clock(text)) is not None:
         values, unit = {seconds}, "s"
+    elif role == "distance" and re.fullmatch(r"\d+\+\d{3}(\.\d+)?", text):  # km + m, as surveyed
+        values, unit = {Fraction(text.replace("+", ""))}, "m"
     elif unit in _CLOCK_UNITS and not text[-1:].isalpha():
         raise ValueError(f"{shown(cell)} is not written as {unit}, as the heading says")
     elif (number := _NUMBER.fullmatch(text)) and (readings := _readings(number[1])):

@@ -56,12 +56,30 @@ def differences(table: Table, role: str, values: Values, order: Sequence[int]) -
     return [(row, hop and way * hop) for row, hop in hops]
 
 
-def _by_position(table: Table, values: Values) -> list[int]:
-    """The rows in the order of their distances from one end, and as they stand if that is one."""
-    blank = [row for row, value in enumerate(values) if value is None]
-    if len(blank) > (0 not in values):
-        raise table.error(blank[-1], "distance", "the distance is empty; remove any row of notes")
-    at = np.array([value or 0 for value in values])
+def _by_position(table: Table, values: list[float | None]) -> list[int]:
+    """The rows in the order of their distances from one end, and as they stand if that is one.
+
+    If `values` count both ways from a station in the middle, those before it are made negative.
+    """
+    at, names = np.array([value or 0 for value in values]), table.stations()
+    for row in (row for row, value in enumerate(values) if value is None):
+        # A blank stands for 0 only where a line could start: at an end, one hop from its neighbour.
+        rest = np.sort(np.delete(at, row))
+        beside = {0: 1, len(at) - 1: -2}.get(row)
+        if beside is None or not 0 < at[beside] == rest[0] <= 3 * np.diff(rest).max(
+            initial=rest[0] * (len(rest) < 2)
+        ):
+            raise table.error(row, "distance", "the distance is empty; give it, or remove the row")
+    middle = int(at.argmin())
+    arms = np.r_[-at[:middle], at[middle:]]
+    if at[middle] == 0 and 0 < middle < len(at) - 1 and np.all(np.diff(arms) > 0):
+        if names[middle].casefold() in table.columns["distance"].heading.casefold():
+            values[:] = arms.tolist()
+            return list(range(len(at)))
+        table.warn(
+            f"the distances fall to 0 at {names[middle]} and rise again. They were sorted; if they "
+            "are counted both ways from there, give those on one side a minus sign"
+        )
     steps = np.sign(np.diff(at))
     way = 1 if steps.sum() >= 0 else -1
     against = np.flatnonzero(steps == -way) + 1
@@ -99,6 +117,12 @@ def _by_place(table: Table, names: Sequence[str], places: np.ndarray, loop: bool
             "the rows do not seem to be in running order, so each station was joined to the "
             f"nearest: {listing((names[row] for row in order), 100)}. Check that order; to set "
             "your own, give distances"
+        )
+    hops = metres[order[:-1], order[1:]]
+    for i in np.flatnonzero(hops > 10 * np.median(hops))[:1]:
+        table.warn(
+            f"{names[order[i]]} and {names[order[i + 1]]} are {hops[i] / 1000:.0f} km apart, far "
+            "more than the others; check their coordinates"
         )
     for i in range(2, len(order) - loop):
         if metres[order[i], order[: i - 1]].min() < metres[order[i - 1], order[i]] / 2:
@@ -146,7 +170,10 @@ def _check_names(table: Table, names: Sequence[str], order: Sequence[int], close
         cause = "the stations are listed out and back; keep the rows of one direction"
         raise table.error(order[-1], "station", cause)
     if listed[0] == listed[-1] and not closed:
-        cause = "the line ends where it starts; use --loop (loop=True)"
+        cause = (
+            "the line ends where it starts; if it is a circle, use --loop (loop=True), and "
+            "if these two rows are not stations, remove them"
+        )
         raise table.error(order[-1], "station", cause)
     if twice := [name for name, count in Counter(listed[closed:]).items() if count > 1]:
         table.warn(
@@ -194,6 +221,12 @@ def station_rows(table: Table, loop: bool, counted: str) -> Layout:
         table.notes.append("Distances are read as counted from one end.")
     else:
         _check_sum(table, names, metres)
+        steps = np.sign(np.diff(table.totals()))
+        for row in np.flatnonzero(steps * np.sign(steps.sum()) < 0)[:1] + 1:
+            table.warn(
+                f"the distance from the start goes back at {names[row]}, in row "
+                f"{table.rows[row][0]}; if a branch starts there, remove the branch's rows"
+            )
         distances, side = _own_hops(table, "distance", metres, order, loop and not closed, side)
         table.notes += ["Distances are read as from the previous station."] * (side == "prev")
     _check_names(table, names, order, closed)
