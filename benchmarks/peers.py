@@ -56,6 +56,29 @@ def c_loop(
     return run
 
 
+def c_ride(
+    line: mr.Line, trains: int, departures: int, law: mr.DwellLaw, trips: np.ndarray, wait: float
+) -> Callable[[], np.ndarray]:
+    """The same with passengers, in trains of 722. It returns the loads."""
+    library, b = _library("cc", "recurrence.c", "gcc"), occupancy(line, trains, None)
+    data = update_order(b), b, line.run_time, line.min_dwell, line.min_safety, *per_node(line, law)
+    count, demand = line.n_platforms, trips.sum(axis=1)
+    platform = np.where(line.is_platform, np.cumsum(line.is_platform) - 1, -1)
+    shares = trips / np.where(demand > 0, demand, 1)[:, None]
+    fixed = demand, np.full(count, 30.0), shares, np.ones(departures), np.r_[722, np.inf, wait]
+
+    def run() -> np.ndarray:
+        d, out = np.empty((departures + 1, line.n_segments)), np.zeros((departures + 1, 5, count))
+        d[0], train = 0, (np.cumsum(b)[line.is_platform] - 1) % trains
+        state = np.zeros((trains, count)), np.zeros(trains), out
+        arrays = (array.ctypes for array in (*data, platform, train, *fixed, *state))
+        sizes = map(ctypes.c_int64, (departures, line.n_segments))
+        library.ride(d.ctypes, *sizes, *arrays, *map(ctypes.c_int64, (count, trains)))
+        return out[1:, 3]
+
+    return run
+
+
 SOLVERS = {
     "Boost": ("cycle_ratio.cpp", "g++ libboost-graph-dev"),
     "LEMON": ("cycle_mean.cpp", "g++ liblemon-dev"),

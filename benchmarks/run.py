@@ -15,7 +15,7 @@ from importlib.metadata import PackageNotFoundError, version
 from pathlib import Path
 
 import numpy as np
-from peers import MissingPeerError, c_loop, solver
+from peers import MissingPeerError, c_loop, c_ride, solver
 from workloads import layered_graph, random_graph, random_ring, sparse_graph, write_feed
 
 import metro_repro as mr
@@ -109,6 +109,22 @@ def simulation() -> Iterator[Row]:
     np.testing.assert_allclose(ours().departure, theirs(), rtol=1e-12)
     yield compared("`simulate`, beside C", *medians(ours, theirs, repeats=15), 1.2)
     yield scaled("`simulate`", [ours], [partial(mr.simulate, line, 21, 1_000_000, law)])
+
+
+def riding() -> Iterator[Row]:
+    line = mr.line14()
+    trips = mr.passengers.trip_matrix(line, 2.5)
+    law = mr.serving_law(line, 21, trips)
+
+    def ours(departures: int, wait: float) -> Work:
+        return partial(mr.passengers.simulate, line, 21, trips, 722, departures, law, wait=wait)
+
+    for wait in 0, 60:
+        theirs = c_ride(line, 21, 100_000, law, trips, wait)
+        np.testing.assert_allclose(ours(100_000, wait)().load, theirs(), atol=1e-5)
+        times = medians(ours(100_000, wait), theirs, repeats=15)
+        yield compared(f"`passengers.simulate`, `wait={wait}`, beside C", *times, 1.2)
+    yield scaled("`passengers.simulate`", [ours(50_000, 60)], [ours(500_000, 60)])
 
 
 def beside(
@@ -268,7 +284,8 @@ def hardware() -> str:
 
 def main() -> int:
     groups = {
-        g.__name__: g for g in (simulation, graphs, sparse, rings, sweep, commands, feeds, make)
+        g.__name__: g
+        for g in (simulation, riding, graphs, sparse, rings, sweep, commands, feeds, make)
     }
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--only", nargs="+", choices=groups, default=list(groups))

@@ -21,11 +21,14 @@ LINE = mr.Line([20, 20, 30, 20], [20, 0, 20, 0], 20)
 RUN, DIAGRAM = mr.simulate(LINE, 2, 20), mr.phase_diagram(LINE)
 A = [[1, 2], [3, 4]]
 GRAPH = maxplus.EventGraph(2, [0, 1], [1, 0], [5, 4], 1)
+TRIPS = [[0, 1], [1, 0]]
+RIDE = mr.passengers.simulate(LINE, 2, TRIPS, departures=20)
 GRID = np.array([[60.0, 70.0], [80.0, 90.0]])
 
 # An instance of each class whose methods take arguments.
 INSTANCES = [
     RUN,
+    RIDE,
     GRAPH,
     maxplus.Polynomial([0, 3]),
     maxplus.PolynomialMatrix([A, A]),
@@ -46,6 +49,7 @@ GOOD = {
     **{"lines": {"y": [1, 2]}, "xlabel": "x", "ylabel": "y", "label": "z", "values": GRID},
     **{"exact": {"even": GRID}, "per_hour": GRID, "regions": [["a", "b"], ["a", "b"]]},
     **{"placement": [1, 0, 1, 0], "runs": [RUN], "times": [0, 9], "headways": {"even": GRID}},
+    **{"trips": TRIPS, "capacity": 100, "ride": RIDE, "rides": {"1": RIDE}},
     **{"graphs": {0: GRAPH}, "critical": {0: [0]}, "phases": ["free flow"]},
 }
 ON_A_GRID = {"trains": [1, 2], "demand": [1, 2]}
@@ -66,7 +70,11 @@ OTHERWISE = {
     **{f"Polynomial.{name}": {"other": 3} for name in ("oplus", "otimes")},
     **{f"{name}.__call__": {"x": 1} for name in ("Polynomial", "PolynomialMatrix")},
 }
-SHORT = {"figures.table_2": {"departures": 2}, "figures.figure_3": {"departures": 2}}
+SHORT = {
+    "passengers.simulate": {"trips": TRIPS},
+    "figures.table_2": {"departures": 2},
+    "figures.figure_3": {"departures": 2},
+}
 
 # Any value will do for a flag, which is true or false, and for a label, which is printed.
 ANYTHING = {"loop", "whole_ring", "title", "label", "xlabel", "ylabel", "node_labels", "arc_labels"}
@@ -123,7 +131,11 @@ def is_right(value, parameter):
     if value is None:
         return "None" in hint
     if isinstance(value, str):
-        return parameter.name in ("path", "route")  # a missing one is another kind of mistake
+        return parameter.name in (
+            "path",
+            "route",
+            "prefix",
+        )  # a missing one is another kind of mistake
     return (value is LINE and parameter.name == "line") or (value is len and parameter.name == "f")
 
 

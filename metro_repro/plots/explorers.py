@@ -6,6 +6,7 @@ Every position of the slider is computed beforehand, so an explorer needs no ker
 import json
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
+from html import escape
 from typing import Any
 
 import numpy as np
@@ -15,13 +16,22 @@ from metro_repro import _checks as check
 from metro_repro._checks import Floats
 from metro_repro._explain import explained
 from metro_repro.maxplus import EventGraph
+from metro_repro.passengers import Ride
 from metro_repro.plots._style import BLUE, GREY, INK, ORANGE, PHASE_COLOURS, RED
 from metro_repro.plots.graphs import arc_shapes, ring
-from metro_repro.plots.trains import outbound_platforms, traces
+from metro_repro.plots.trains import traces
+from metro_repro.traffic.line import outbound_platforms
 from metro_repro.traffic.phases import PhaseDiagram
 from metro_repro.traffic.run import Run
 
-__all__ = ["Explorer", "cycle_explorer", "delay_explorer", "demand_explorer", "fleet_explorer"]
+__all__ = [
+    "Explorer",
+    "cycle_explorer",
+    "delay_explorer",
+    "demand_explorer",
+    "fleet_explorer",
+    "load_explorer",
+]
 
 Trace = dict[str, Any]
 _HIDDEN = {"visible": False}
@@ -310,3 +320,43 @@ def delay_explorer(runs: Mapping[str, Run], times: ArrayLike, train: int | None 
         xaxis=_HIDDEN | {"range": [-1.15, 2.5 * len(runs) - 1.35]},
         yaxis=_HIDDEN | {"range": [-1.15, 1.15], "scaleanchor": "x"},
     )
+
+
+@explained
+def load_explorer(rides: Mapping[str, Ride], prefix: str = "c = ") -> Explorer:
+    """Each ride's last departure from the outbound platforms: who is on board, and who is left.
+
+    The keys of `rides` label the slider, after `prefix`.
+    """
+    check.instance("prefix", prefix, str, "text")
+    first = next(iter(rides.values()))
+    line = first.run.line
+    stops = outbound_platforms(line)
+    x, frames = np.arange(len(stops)), {}
+    for label, ride in rides.items():
+        load, left = ride.load[-1, x], ride.left_behind[-1, x]
+        crowded = int((left > 0.5).sum())
+        frames[label] = (
+            f"fullest train: {load.max():.0f}; platforms with a queue: {crowded}",
+            [
+                _trace(x, load, BLUE, mode="lines+markers"),
+                _trace(x, left, RED, "2", mode="lines+markers"),
+            ],
+        )
+    most = max(max(ride.left_behind[-1, x].max() for ride in rides.values()), 1)
+    fullest = max(max(ride.load[-1].max() for ride in rides.values()), 1)
+    names = [escape(line.names[node]) or str(node) for node in stops]
+    across = {"range": [-0.3, len(x) - 0.7], "tickvals": x}
+    explorer = _explorer(
+        [_trace(x[[0, -1]], [first.capacity] * 2, GREY, width=1)],
+        frames,
+        prefix,
+        len(rides) // 2,
+        height=640,
+        xaxis=across | {"showticklabels": False},
+        yaxis={"title": "on board", "domain": [0.55, 1], "range": [0, 1.1 * fullest]},
+        xaxis2=across | {"anchor": "y2", "ticktext": names, "tickangle": -45},
+        yaxis2={"title": "left behind", "domain": [0, 0.47], "range": [-most / 20, 1.1 * most]},
+    )
+    explorer.figure.update_layout(sliders=[{"pad": {"t": 110}}])  # room for the names
+    return explorer

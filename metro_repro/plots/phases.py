@@ -106,8 +106,10 @@ def phase_curve(
     figure, ax = figure_and_axes(ax)
     _panel(ax, diagram, quantity, "trains", measured or {})
     factor = _QUANTITIES[quantity][1]
-    for label, values in (curves or {}).items():
-        ax.plot(diagram.trains, np.multiply(values, factor), "--", color=PURPLE, label=label)
+    for (label, values), dashes in zip((curves or {}).items(), cycle(["--", ":", "-."])):
+        ax.plot(diagram.trains, np.multiply(values, factor), dashes, color=PURPLE, label=label)
+        top = np.max(np.multiply(values, factor), where=np.isfinite(values), initial=0)
+        ax.set_ylim(0, max(ax.get_ylim()[1], 1.1 * top * (quantity == "frequency")))
     for (label, (trains, value)), (shape, colour) in zip((marks or {}).items(), cycle(_MARKS)):
         ax.plot(
             trains, value * factor, shape, mfc=colour, mec=INK, ms=7, label=label, clip_on=False

@@ -12,7 +12,7 @@ from metro_repro import _checks as check
 from metro_repro._checks import Floats
 from metro_repro.plots._fonts import fonts_for
 from metro_repro.plots._style import BLUE, GREY, INK, ORANGE, RED, figure_and_axes, literal, styled
-from metro_repro.traffic.line import Line
+from metro_repro.traffic.line import Line, outbound_platforms
 from metro_repro.traffic.run import Run
 
 _NAME = 0.125  # inches; the height of a station's name
@@ -31,14 +31,6 @@ def traces(run: Run, window: tuple[float, float]) -> list[Floats]:
         points = np.column_stack([times[seen].ravel(), places[seen].ravel()])
         result.append(points[np.diff(points, axis=0, prepend=np.inf).any(axis=1)])
     return result
-
-
-def outbound_platforms(line: Line) -> np.ndarray:
-    """The platforms up to the far turnaround, where a station's name repeats; else all."""
-    names = [line.names[node] for node in line.platforms]
-    turns = [i for i in range(1, len(names)) if names[i] and names[i] == names[i - 1]]
-    # Two neighbours may share a name too, but a turnaround is about half way round.
-    return line.platforms[: min(turns, key=lambda i: abs(2 * i - len(names)), default=None)]
 
 
 def _name_stations(

@@ -1,6 +1,7 @@
 """The one recurrence behind Sections III, IV and V."""
 
 from collections.abc import Mapping
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -85,6 +86,61 @@ def _checked_delays(
     return checked
 
 
+@dataclass(frozen=True)
+class Plan:
+    """A checked run that has yet to be filled in, by `_advance` or a loop that extends it."""
+
+    empty: Run  # its departures are yet to be written
+    order: Ints  # the nodes, in update order
+    arguments: tuple[Any, ...]  # those of `_advance`
+
+    def run(self, stop: int) -> Run:
+        """The result, given what the loop returned."""
+        run = replace(self.empty, departure=check.frozen(self.empty.departure[: stop or None]))
+        if stop:
+            raise DivergenceError(stop, run)
+        return run
+
+
+def prepare(
+    line: Line,
+    trains: int | None,
+    departures: int,
+    law: DwellLaw | None,
+    start: ArrayLike | None,
+    delays: Mapping[tuple[int, int], float] | None,
+    placement: ArrayLike | None,
+) -> Plan:
+    """Check the arguments of `simulate`, and list what each departure waits for."""
+    b, n = occupancy(line, trains, placement), line.n_segments
+    moving_fleet(line, int(b.sum()))
+    departures = check.count("departures", departures, 1)
+    check.fits(f"departures = {departures:,} on {n:,} segments", (departures + 1) * n)
+    first = check.one_each("start", check.finite("start", 0 if start is None else start), n, "node")
+    waits = _checked_delays(delays, departures, n)
+    offset, gain = per_node(line, law)
+
+    j = update_order(b)
+    behind, ahead = (j - 1) % n, (j + 1) % n
+    links = np.column_stack([behind + n * (1 - b[j]), j, ahead + n * b[ahead], j + n]).astype(
+        np.uint64
+    )
+    times = np.column_stack(
+        [line.run_time[j], line.min_dwell[j], offset[j], gain[j], line.min_safety[ahead]]
+    )
+    turn = np.argsort(j)
+    holds = sorted(((k - 1) * n + turn[node], wait) for (k, node), wait in waits.items())
+    held, seconds = map(np.array, zip(*holds, (-1, 0.0), strict=True))
+    longest = float(max(1, line.min_travel.max(), line.min_safety.max(), offset.max(), *seconds))
+    cap = min(float(first.max()) + 2.0**53 * longest, 1e300)
+
+    d = np.empty((departures + 1, n))
+    d[0] = first
+    # Without numba, a memoryview is indexed several times faster than an array.
+    views = (array.data for array in (d.reshape(-1), links, times, held, seconds))
+    return Plan(Run(line, check.frozen(b), law, d, waits), j, (*views, n, cap))
+
+
 def simulate(
     line: Line,
     trains: int | None = None,
@@ -130,33 +186,5 @@ def simulate(
            [ 50.,  90., 140.],
            [190., 230., 280.]])
     """
-    b, n = occupancy(line, trains, placement), line.n_segments
-    moving_fleet(line, int(b.sum()))
-    departures = check.count("departures", departures, 1)
-    check.fits(f"departures = {departures:,} on {n:,} segments", (departures + 1) * n)
-    first = check.one_each("start", check.finite("start", 0 if start is None else start), n, "node")
-    waits = _checked_delays(delays, departures, n)
-    offset, gain = per_node(line, law)
-
-    j = update_order(b)
-    behind, ahead = (j - 1) % n, (j + 1) % n
-    links = np.column_stack([behind + n * (1 - b[j]), j, ahead + n * b[ahead], j + n]).astype(
-        np.uint64
-    )
-    times = np.column_stack(
-        [line.run_time[j], line.min_dwell[j], offset[j], gain[j], line.min_safety[ahead]]
-    )
-    turn = np.argsort(j)
-    holds = sorted(((k - 1) * n + turn[node], wait) for (k, node), wait in waits.items())
-    held, seconds = map(np.array, zip(*holds, (-1, 0.0), strict=True))
-    longest = float(max(1, line.min_travel.max(), line.min_safety.max(), offset.max(), *seconds))
-    cap = min(float(first.max()) + 2.0**53 * longest, 1e300)
-
-    d = np.empty((departures + 1, n))
-    d[0] = first
-    # Without numba, a memoryview is indexed several times faster than an array.
-    stop = _advance(d.reshape(-1).data, links.data, times.data, held.data, seconds.data, n, cap)
-    run = Run(line, check.frozen(b), law, check.frozen(d[: stop or None]), waits)
-    if stop:
-        raise DivergenceError(stop, run)
-    return run
+    plan = prepare(line, trains, departures, law, start, delays, placement)
+    return plan.run(_advance(*plan.arguments))

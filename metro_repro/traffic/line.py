@@ -131,6 +131,14 @@ class Line:
         return f"<Line of {self.n_segments} segments and {self.n_platforms} platforms>"
 
 
+def outbound_platforms(line: Line) -> np.ndarray:
+    """The platforms up to the far turnaround, where a station's name repeats; else all."""
+    names = [line.names[node] for node in line.platforms]
+    turns = [i for i in range(1, len(names)) if names[i] and names[i] == names[i - 1]]
+    # Two neighbours may share a name too, but a turnaround is about half way round.
+    return line.platforms[: min(turns, key=lambda i: abs(2 * i - len(names)), default=None)]
+
+
 def require_line(line: object) -> None:
     """Refuse anything else as the argument `line`, and say how to get one."""
     advice = "a Line, such as line14(), read_line(path) or a Survey's or a Run's .line"

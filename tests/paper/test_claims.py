@@ -9,6 +9,7 @@ from metro_repro.paper.checks import instability, maps, model
 from metro_repro.paper.checks.claim import Claim, Finding
 from metro_repro.paper.claims import CLAIMS, Result, verify
 from metro_repro.paper.evidence import Evidence
+from metro_repro.passengers import capacity
 from metro_repro.traffic import (
     control,
     dynamics,
@@ -22,9 +23,9 @@ from metro_repro.traffic import (
 )
 
 FAULTS = {
-    "b for b̄ in the recurrence": (dynamics.simulate, "1 - b[j]", "b[j]"),
+    "b for b̄ in the recurrence": (dynamics.prepare, "1 - b[j]", "b[j]"),
     "b for b̄ in the graph": (models.event_graph, "line.min_safety, 1 - b", "line.min_safety, b"),
-    "sign of δ in the recurrence": (dynamics.simulate, "gain[j]", "-gain[j]"),
+    "sign of δ in the recurrence": (dynamics.prepare, "gain[j]", "-gain[j]"),
     "sign of δ in the control": (control._gain, "share / load", "-share / load"),
     "sign of δ without control": (laws.uncontrolled_law, "0 - loads", "loads"),
     "n − m for m": (headways.maxplus_terms, "min_travel.sum(), m)", "min_travel.sum(), gaps)"),
@@ -35,6 +36,7 @@ FAULTS = {
 
 # Faults that one particular claim must catch.
 AIMED = {
+    "Theorem C": (capacity.FullLine.factor, "self.full, m", "self.line, m"),
     "Semiring axioms": (algebra.oplus, "np.maximum", "np.minimum"),
     "Evaluation is a homomorphism": (polynomial._product, "np.add.outer", "np.maximum.outer"),
     "Irreducible means strongly connected": (
@@ -49,7 +51,7 @@ AIMED = {
     ),
     "Relations at platforms": (run.Run.safety.func, "[1:], 1, axis", "[1:], 2, axis"),
     "Theorem III.1, stationary regime": (
-        dynamics.simulate,
+        dynamics.prepare,
         "min_safety[ahead]",
         "min_safety[ahead] * 3",
     ),
@@ -71,7 +73,7 @@ AIMED = {
 UNEVEN = {
     "safety behind in the recurrence": (
         "Theorem III.1, uneven lines",
-        dynamics.simulate,
+        dynamics.prepare,
         "min_safety[ahead]",
         "min_safety[j]",
     ),
@@ -139,7 +141,7 @@ UNEVEN = {
     ),
     "a hold at the wrong node": (
         "Theorem V.1, uneven lines",
-        dynamics.simulate,
+        dynamics.prepare,
         "turn[node]",
         "node",
     ),
@@ -257,7 +259,7 @@ def test_the_control_is_checked_under_both_readings(results):
     both = {name for name, result in results.items() if result.ours_platforms is not None}
     assert both == {
         name for name, r in results.items() if r.chapter >= 9 and r.verdict != "fitted"
-    } - {"Theorem A", "Theorem B"}
+    } - {"Theorem A", "Theorem B", "Theorem C"}
     served = results["Control meets demand"]
     assert (served.ours, served.ours_platforms) == pytest.approx((8.35, 8.77), abs=0.005)
 

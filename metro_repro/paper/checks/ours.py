@@ -1,4 +1,4 @@
-"""Not in the paper: Theorems A and B, and the sharpness of the threshold of demand."""
+"""Not in the paper: Theorems A to C, and the sharpness of the threshold of demand."""
 
 from collections import Counter
 from dataclasses import replace
@@ -6,6 +6,7 @@ from itertools import product
 
 import numpy as np
 
+from metro_repro import passengers
 from metro_repro._checks import Floats
 from metro_repro.paper.checks.claim import (
     OURS,
@@ -22,6 +23,7 @@ from metro_repro.traffic.control import demand_threshold, stable_law
 from metro_repro.traffic.headways import bottleneck, headway
 from metro_repro.traffic.models import event_graph
 from metro_repro.traffic.serving import serving_headway, serving_law
+from metro_repro.traffic.steady import steady_state
 
 SECTION = Section(OURS, "Our own results")
 
@@ -143,4 +145,43 @@ def _theorem_b(e: Evidence) -> Finding:
         f"In {len(largest)} cases on uneven lines, runs under that law keep the formula's headway "
         f"and board everyone {within(worst)}, and the line's graph allows no shorter one. "
         f"{terms} In {len(e.cases) - len(largest)} more the trains are too few.",
+    )
+
+
+@SECTION.claim(
+    "Theorem C",
+    "With room for κ in a train, c times the trips can be carried if and only if c is at most κ "
+    "over the busiest section's flow times the headway of a line whose trains run full.",
+    chapter=12,
+    measure="fullest train against κ: gap, %",
+    tolerance=1e-6,
+    verdict=OURS,
+)
+def _theorem_c(e: Evidence) -> Finding:
+    rng, gaps, kinds = np.random.default_rng(0), [], Counter[str]()
+    for c in e.cases:
+        line, alpha, room = c.line, c.upload_rate, rng.uniform(200, 2500)
+        trips = c.journeys * (1 - np.eye(line.n_platforms))
+        most = passengers.carrying_capacity(line, c.trains, trips, room, alpha)
+        kinds[passengers.carrying_limit(line, c.trains, trips, room, alpha).kind] += 1
+        for factor in 1, 1.01:  # by Theorem B, no operation has a shorter headway than this law
+            demand = factor * most * trips
+            if serving_headway(line, c.trains, demand, alpha) == np.inf:
+                require(factor > 1, "there is no time to board c* times the trips")
+                continue
+            law = serving_law(line, c.trains, demand, alpha)
+            start = steady_state(line, law=law, placement=c.placement)[1]
+            ride = passengers.simulate(
+                line, None, demand, room, 60, law, start, upload_rate=alpha, placement=c.placement
+            )
+            growth = (ride.left_behind[-1] - ride.left_behind[-11]).max()
+            require((growth > 1e-6) == (factor > 1), f"the queues are wrong at {factor} c*")
+            gaps.append(gap(ride.load[-1].max(), room))
+    require(len(kinds) == 2, "doors or room is never the limit")
+    return Finding(
+        max(gaps),
+        f"In {len(e.cases)} cases on uneven lines, runs that count every passenger leave nobody "
+        f"behind at c*, with the fullest train just full {within(max(gaps))}. At 1 % more, a queue "
+        f"grows or there is no time to board. Room alone is the limit in {kinds['room']}, and the "
+        f"doors matter in {kinds['doors']}.",
     )

@@ -1,0 +1,16 @@
+"""Passengers who wait on platforms, and trains that fill up. Not in the paper."""
+
+from metro_repro.passengers.capacity import CarryingLimit, carrying_capacity, carrying_limit
+from metro_repro.passengers.dynamics import simulate
+from metro_repro.passengers.ride import Ride
+from metro_repro.passengers.trips import section_flow, trip_matrix
+
+__all__ = [
+    "CarryingLimit",
+    "Ride",
+    "carrying_capacity",
+    "carrying_limit",
+    "section_flow",
+    "simulate",
+    "trip_matrix",
+]
