@@ -86,7 +86,7 @@ def test_the_text_explains_itself(capsys):
 
 @pytest.mark.parametrize("seconds", [72, 74.2, 90, 300, 2000])
 def test_the_fleet_for_a_wanted_headway(report, line14, seconds):
-    found = report(f"--headway {seconds} --demand 9")
+    found = report(f"--headway {seconds} --demand 9 --capacity 1e6")
     m, serving = found["wanted"]["trains"], found["wanted"]["serving_trains"]
     assert m == np.ceil(line14.min_travel.sum() / seconds) and found["trains"] == (serving or m)
     enough = [k for k in range(78) if mr.serving_headway(line14, k, 9) <= seconds]
@@ -96,7 +96,9 @@ def test_the_fleet_for_a_wanted_headway(report, line14, seconds):
 @pytest.mark.parametrize("trains", [5, 10, 21, 30, 60])
 @pytest.mark.parametrize("demand", [1, 6, 9, 20])
 def test_leaving_passengers_behind_against_a_run_from_rest(report, line14, trains, demand):
-    marks = report(f"--trains {trains} --demand {demand}")["passengers"]["leaves_behind"]
+    marks = report(f"--trains {trains} --demand {demand} --capacity 1e6")["passengers"][
+        "leaves_behind"
+    ]
     laws = [mr.stable_law(line14, trains, demand, 30, way) for way in ("all-nodes", "platforms")]
     for mark, law in zip(marks.values(), [None, *laws], strict=True):
         served = mr.simulate(line14, trains, 600, law).served().min() / demand
@@ -153,3 +155,30 @@ def test_marks_and_curves_on_a_phase_diagram(line14):
     drawn = {curve.get_label(): curve.get_xydata() for curve in ax.lines}
     assert drawn["peak"].tolist() == [[90, 90]] and min(ax.get_xlim()[1], ax.get_ylim()[1]) > 90
     assert drawn["half"][:, 1] == pytest.approx(drawn["formula"][:, 1] / 2)
+
+
+@pytest.mark.parametrize("demand", [0.5, 2, 2.74, 2.76, 9])
+def test_the_fleet_needed_has_room(report, capsys, line14, demand):
+    found = report(f"--demand {demand} --trains 21 --headway 200")
+    room, trips = found["passengers"]["room"], mr.passengers.trip_matrix(line14, demand)
+    factors = mr.passengers.carrying_capacity(line14, range(79), trips, 722)
+    assert room["least_trains"] == min(np.flatnonzero(factors >= 1), default=None)
+    assert found["wanted"]["carrying_trains"] == (
+        room["least_trains"] and max(room["least_trains"], 8)
+    )
+    assert room["max_passengers_per_h"] == pytest.approx(3600 * 16 * 2.7448, rel=1e-4)
+    assert room["load"] == pytest.approx(
+        3.65357 * demand * found["passengers"]["serving_headway_s"], rel=1e-5
+    )
+    assert room["busiest_section"] == {"from": "Bercy", "to": "Cour Saint-Émilion"}
+    assert found["passengers"]["leaves_behind"]["headway_s"] == (demand > 2.7448)
+    main(["analyse", "--demand", str(demand)])
+    text = " ".join(capsys.readouterr().out.split())
+    assert ("to carry everyone" in text) == (demand < 2.75) and "--capacity 722 passengers" in text
+
+
+def test_no_passengers_need_no_room(report):
+    assert (
+        report("--demand 0")["passengers"]["room"] is None
+        and main(["analyse", "--demand", "0"]) == 0
+    )

@@ -2,6 +2,7 @@
 
 from dataclasses import asdict
 
+from metro_repro.passengers.trips import CAPACITY
 from metro_repro.traffic.build import Design
 from metro_repro.traffic.laws import UPLOAD_RATE
 
@@ -16,8 +17,9 @@ ASSUMPTIONS = {
     "stop_loss": ("s", "time that starting and stopping add to a hop"),
     "braking_share": ("of the stop loss", "what falls on a hop's last segment"),
     "upload_rate": ("passengers/s", "how fast passengers board"),
+    "capacity": ("passengers", "how many a train holds"),
 }
-DEFAULTS = asdict(Design()) | {"upload_rate": UPLOAD_RATE}
+DEFAULTS = asdict(Design()) | {"upload_rate": UPLOAD_RATE, "capacity": CAPACITY}
 
 
 def flag(name: str) -> str:

@@ -41,15 +41,15 @@ def _read(args: Namespace) -> Survey:
 def run(args: Namespace) -> int:
     if args.out:
         make_folder(args.out)
-    survey, upload_rate = _read(args), flags.assumed(args, "upload_rate")
+    survey, boarding = _read(args), {name: flags.assumed(args, name) for name in flags.BOARDING}
     line, diagram = survey.line, phase_diagram(survey.line)
     rates = survey.demand if args.demand is None else args.demand
-    demand = None if rates is None else report.Demand(line, rates, upload_rate)
+    demand = None if rates is None else report.Demand(line, rates, **boarding)
     wanted = args.headway and report.wanted_headway(diagram, demand, args.headway)
-    needed = wanted and (wanted["serving_trains"] or wanted["trains"])
+    needed = wanted and (wanted["carrying_trains"] or wanted["serving_trains"] or wanted["trains"])
     trains = (needed or diagram.optimal_trains) if args.trains is None else args.trains
     check.count("--trains", trains, 0, line.n_segments)
-    numbers = report.numbers(survey, diagram, trains, demand, upload_rate, wanted)
+    numbers = report.numbers(survey, diagram, trains, demand, boarding, wanted)
 
     if args.out:
         from metro_repro.commands.diagrams import write_paths, write_phases

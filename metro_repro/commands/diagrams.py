@@ -37,7 +37,11 @@ def write_phases(
         marks[label] = timetable.trains_moving, 1 / timetable.peak_headway
     curves, numbers = {}, {}
     if demand:
-        curves["carrying everyone"] = np.interp(corners, range(n + 1), 1 / demand.serving)
+        curves["the most with time for all to board"] = np.interp(
+            corners, range(n + 1), 1 / demand.serving
+        )
+        if demand.longest < np.inf:
+            curves["the least with room for all"] = np.full(len(corners), 1 / demand.longest)
         numbers["serving_headway_s"] = [h if h < np.inf else "" for h in demand.serving[moving]]
     figure = plots.phase_curve(phase_diagram(line, corners), curves=curves, marks=marks)
     figure.set_figheight(figure.get_figheight() + 0.25 * (len(curves) + len(marks)))
@@ -70,10 +74,9 @@ def write_paths(
         return leave_out(f"{trains:,} trains are too many to draw (the limit is {MAX_TRAINS:,})")
     law, title = None, "no passengers"
     if demand and demand.serving[trains] < np.inf:
-        law, title = (
-            serving_law(line, trains, demand.rates, demand.upload_rate),
-            "carrying everyone",
-        )
+        law = serving_law(line, trains, demand.rates, demand.upload_rate)
+        fits = demand.carrying[trains] < np.inf
+        title = "carrying everyone" if fits else "with time to board but too little room"
     elif demand:
         title = "no passengers (too few to carry them)"
     h, start = steady_state(line, trains, law)

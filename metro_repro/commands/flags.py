@@ -8,6 +8,7 @@ from metro_repro.commands import ASSUMPTIONS, DEFAULTS, flag
 from metro_repro.readers import Survey
 from metro_repro.traffic.build import Design
 
+BOARDING = ("upload_rate", "capacity")  # the assumed values that only matter to passengers
 SMALLEST, LARGEST = 1e-6, 1e6  # outside this a value is refused, unless it may be 0
 
 # What a metro could have, and the unit that a value below or above that is probably in. Such a
@@ -21,6 +22,7 @@ _USUAL = {
     "terminus_length": (10, 10_000, "kilometres", ""),
     "stop_loss": (2, 120, "minutes", ""),
     "upload_rate": (0.1, 200, "", "passengers an hour"),
+    "capacity": (20, 5000, "", ""),
     "demand": (0, 50, "", "passengers an hour"),
     "headway": (20, 7200, "minutes", ""),
 }
@@ -78,8 +80,9 @@ def columns(args: Namespace) -> dict[str, str]:
 
 def without_effect(args: Namespace, survey: Survey, has_demand: bool) -> Iterator[str]:
     """A warning for each flag that leaves the result as it would be without it."""
-    if args.upload_rate is not None and not has_demand:
-        yield "--upload-rate has no effect without a demand"
+    for name in () if has_demand else BOARDING:
+        if getattr(args, name) is not None:
+            yield f"{flag(name)} has no effect without a demand"
     for name in (field.name for field in fields(Design) if getattr(args, field.name) is not None):
         if getattr(args, name) == DEFAULTS[name]:
             idle = name not in survey.assumed

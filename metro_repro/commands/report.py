@@ -9,6 +9,8 @@ from numpy.typing import ArrayLike
 from metro_repro._checks import Floats
 from metro_repro._errors import ConvergenceError
 from metro_repro.paper.readings import platform_reading_laws
+from metro_repro.passengers.capacity import FullLine
+from metro_repro.passengers.trips import trip_matrix
 from metro_repro.readers import Survey, Timetable
 from metro_repro.traffic.control import stable_law
 from metro_repro.traffic.dynamics import simulate
@@ -23,11 +25,20 @@ FACTORS = (0.5, 1.5)  # by which each assumed value is changed, to see how far t
 
 
 class Demand:
-    """Passengers per second at each platform, and the least headway that carries them, by fleet."""
+    """Passengers per second at each platform, who go to all later stations alike.
 
-    def __init__(self, line: Line, rates: ArrayLike, upload_rate: float) -> None:
+    By fleet, `serving` is the least headway with time for all to board, and `carrying` is the same
+    where the trains then have room for them, and inf elsewhere.
+    """
+
+    def __init__(self, line: Line, rates: ArrayLike, upload_rate: float, capacity: float) -> None:
         self.rates, self.upload_rate = np.broadcast_to(rates, line.n_platforms), upload_rate
         self.serving = serving_headway(line, np.arange(line.n_segments + 1), rates, upload_rate)
+        self.room = FullLine(line, trip_matrix(line, rates), capacity, upload_rate)
+        self.longest = capacity / self.room.busiest if self.room.busiest else np.inf  # headway
+        self.factors = self.room.factor(np.arange(line.n_segments + 1))  # c*
+        self.enough = self.factors >= 1 - 1e-12
+        self.carrying = np.where(self.enough, self.serving, np.inf)
 
 
 def least_fleet(headways: Floats, wanted: float) -> int | None:
@@ -80,11 +91,33 @@ def _timetable(timetable: Timetable) -> dict[str, Any]:
 
 
 def _leaves_behind(line: Line, trains: int, law: DwellLaw | None, demand: Demand) -> bool:
-    """Whether some platform's stop is too short for its passengers, once the line is steady."""
-    if headway(line, trains, law) < demand.serving[trains] * (1 - 1e-9):  # Theorem B
+    """Whether trains overflow or some stop is too short for boarding, once the line is steady."""
+    h = headway(line, trains, law)
+    if not demand.serving[trains] * (1 - 1e-9) <= h <= demand.longest * (1 + 1e-9):
         return True
     run = simulate(line, trains, 1, law, steady_state(line, trains, law)[1])
     return bool(np.any(run.served(demand.upload_rate) < demand.rates * (1 - 1e-6)))
+
+
+def _room(line: Line, trains: int, demand: Demand) -> dict[str, Any] | None:
+    """The keys of ``room``: how full the trains are. None if nobody travels."""
+    room, names = demand.room, [line.names[node] for node in line.platforms]
+    if not room.busiest:
+        return None
+    section, moves = int(room.fullest[0]), 0 < trains < line.n_segments
+    limit = room.limit(trains) if moves else None
+    per_hour = 3600 * room.demand.sum() * demand.factors
+    return {
+        "busiest_section": {"from": names[section], "to": names[(section + 1) % len(names)]},
+        "section_flow_per_s": room.busiest,
+        "load": _finite(room.busiest * demand.serving[trains]),
+        "demand_per_h": float(3600 * room.demand.sum()),
+        "max_passengers_per_h": float(per_hour[trains]),
+        "limit": limit and limit.kind,
+        "limit_at": [names[p] for p in limit.platforms] if limit else [],
+        "least_trains": int(demand.enough.argmax()) or None,
+        "best_passengers_per_h": float(per_hour.max()),
+    }
 
 
 def _passengers(line: Line, trains: int, demand: Demand, warnings: list[str]) -> dict[str, Any]:
@@ -111,6 +144,7 @@ def _passengers(line: Line, trains: int, demand: Demand, warnings: list[str]) ->
         "best_serving_trains": least_fleet(serving, serving.min()),
         "best_serving_headway_s": _finite(serving.min()),
         "leaves_behind": behind,
+        "room": _room(line, trains, demand),
     }
 
 
@@ -120,6 +154,7 @@ def wanted_headway(diagram: PhaseDiagram, demand: Demand | None, seconds: float)
         "headway_s": seconds,
         "trains": least_fleet(diagram.headway, seconds),
         "serving_trains": demand and least_fleet(demand.serving, seconds),
+        "carrying_trains": demand and least_fleet(demand.carrying, seconds),
     }
 
 
@@ -128,7 +163,7 @@ def numbers(
     diagram: PhaseDiagram,
     trains: int,
     demand: Demand | None,
-    upload_rate: float,
+    boarding: dict[str, float],
     wanted: dict[str, Any] | None,
 ) -> dict[str, Any]:
     """What ``--json`` prints. None stands for a headway or a fleet that does not exist."""
@@ -152,7 +187,7 @@ def numbers(
         "wanted": wanted,
         "timetable": survey.timetable and _timetable(survey.timetable),
         "passengers": demand and _passengers(line, trains, demand, warnings),
-        "assumed": assumed | {"upload_rate": upload_rate},
+        "assumed": assumed | boarding,
         "sensitivity": {name: _sensitivity(survey, name) for name in assumed},
         "notes": list(survey.notes),
         "warnings": warnings,

@@ -8,7 +8,7 @@ from metro_repro.commands import ASSUMPTIONS, flag
 from metro_repro.commands.report import FACTORS
 from metro_repro.paper.readings import READINGS
 from metro_repro.readers import Survey
-from metro_repro.readers.survey import counted
+from metro_repro.readers.survey import counted, listing
 from metro_repro.traffic.phases import PhaseDiagram
 
 WIDTH = 72
@@ -91,7 +91,7 @@ def _fleet_rows(r: Report, diagram: PhaseDiagram) -> list[Row]:
         if wanted["trains"]:
             said = f"needs {counted(wanted['trains'], 'train')}"
         if wanted["trains"] and r["passengers"]:
-            said += f"; {wanted['serving_trains'] or 'no fleet is enough'} to carry everyone at it"
+            said += f"; {wanted['carrying_trains'] or 'no fleet is enough'} to carry everyone at it"
         rows.append((f"Headway of {wanted['headway_s']:g} s", said))
     if r["headway_s"]:
         pace = f"a train every {r['headway_s']:.1f} s ({r['phase']}), with no extra time for "
@@ -138,14 +138,43 @@ def _passenger_rows(r: Report) -> list[Row]:
         ):
             said = p[key] and f"{p[key]:.1f} s with {fleet} (mean {mean}){_behind(r, key)}"
             rows.append((f"  {READINGS[reading]}", said or "not found; see the warning"))
-    serving, needed = f"not possible with {fleet}", "none is enough: boarding takes too long"
+    serving = f"not possible with {fleet}: boarding takes too long"
     if p["serving_headway_s"]:
         serving = f"{p['serving_headway_s']:.1f} s with {fleet}: the least headway at which every "
-        serving += "stop is long enough for all to board"
-    if p["least_serving_trains"]:
-        needed = f"{p['least_serving_trains']} to carry everyone; {p['best_serving_trains']} to "
-        needed += f"do so at best ({p['best_serving_headway_s']:.1f} s)"
-    return [*rows, ("Carrying everyone", serving), ("Fleet needed", needed)]
+        serving += "stop is long enough for all to board, if there is room"
+    rows.append(("Time to board", serving))
+    if p["room"]:
+        return rows + _room_rows(r, p["room"], fleet)
+    return [*rows, ("Fleet needed", "any, since nobody travels")]
+
+
+def _room_rows(r: Report, room: Report, fleet: str) -> list[Row]:
+    p, capacity = r["passengers"], r["assumed"]["capacity"]
+    busiest = "{from} to {to}".format_map(room["busiest_section"])
+    busiest += f": {3600 * room['section_flow_per_s']:,.0f} passengers/h"
+    if room["load"]:
+        fits = "which holds" if room["load"] <= capacity * (1 + 1e-12) else "but it holds only"
+        busiest += f", or {room['load']:,.0f} in each train at that headway, {fits} {capacity:g}"
+    most = f"{room['max_passengers_per_h']:,.0f} passengers/h with {fleet}, against a demand of "
+    most += f"{room['demand_per_h']:,.0f}"
+    if room["limit"]:
+        cause = "the room on leaving" if room["limit"] == "room" else "room, and the doors at"
+        most += f"; limited by {cause} {listing(room['limit_at'], 3)}"
+    needed = f"none is enough: the best carries {room['best_passengers_per_h']:,.0f} passengers/h"
+    if room["least_trains"]:
+        needed = f"{room['least_trains']} to carry everyone, with room in the trains"
+    if room["least_trains"] and p["best_serving_trains"]:
+        needed += "; "
+        needed += (
+            f"{p['best_serving_trains']} to do so at best ({p['best_serving_headway_s']:.1f} s)"
+        )
+    assumed = "are assumed to go to all later stations in their direction alike"
+    return [
+        ("Trips", "are assumed to go to all other stations alike" if r["loop"] else assumed),
+        ("Busiest section", busiest),
+        ("Can carry", most),
+        ("Fleet needed", needed),
+    ]
 
 
 def _assumptions(r: Report) -> str:
