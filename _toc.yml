@@ -27,7 +27,11 @@ parts:
     chapters:
       - file: book/10-closed-form
       - file: book/11-serving
-      - file: book/12-your-line
+      - file: book/12-full-trains
+  - caption: Practice
+    numbered: 1
+    chapters:
+      - file: book/13-your-line
   - caption: Reference
     chapters:
       - file: book/scorecard

@@ -183,7 +183,7 @@ def test_theorem_b_when_the_shares_round_to_just_below_the_fleet():
 def test_cutting_a_line(distances, data):
     dwells = data.draw(lists(st.integers(10, 60), len(distances) + 1))
     line = mr.build_line(list(map(str, range(len(dwells)))), distances, dwells=dwells)
-    assert_allclose(code(12)["travel_times"](distances, dwells), line.min_travel)
+    assert_allclose(code(13)["travel_times"](distances, dwells), line.min_travel)
 
 
 @pytest.mark.parametrize("seed", range(10))
@@ -208,6 +208,22 @@ def test_reading_a_timetable(seed, tmp_path):
     for name, rows in files.items():
         (tmp_path / f"{name}.txt").write_text("\n".join(rows))
     survey = mr.read_survey(tmp_path)
-    assert survey.timetable.peak_headway == code(12)["peak_headway"](starts)
-    least = mr.build_line(list("ABCDE"), metres, run_times=code(12)["least_times"](metres, runs))
+    assert survey.timetable.peak_headway == code(13)["peak_headway"](starts)
+    least = mr.build_line(list("ABCDE"), metres, run_times=code(13)["least_times"](metres, runs))
     assert survey.line.min_travel.max() == pytest.approx(least.min_travel.max())
+
+
+@given(controlled_lines(), st.data(), st.integers(20, 900), st.integers(1, 30))
+def test_full_trains(case, data, capacity, upload):
+    line, placement, law = case
+    count, m = line.n_platforms, sum(placement)
+    trips = np.array(data.draw(lists(lists(seconds(0, 3), count), count))) * (1 - np.eye(count))
+    ride = mr.passengers.simulate(
+        line, None, trips, capacity, 12, law, upload_rate=upload, placement=placement
+    )
+    left, load = code(12)["carry"](ride.run, trips, capacity, upload)
+    assert_allclose([left, load], [ride.left_behind, ride.load], atol=1e-7)
+    assert_allclose(code(12)["flows"](trips), mr.passengers.section_flow(line, trips), atol=1e-9)
+    if trips.any():
+        most = mr.passengers.carrying_capacity(line, m, trips, capacity, upload)
+        assert code(12)["most_carried"](line, m, trips, capacity, upload) == pytest.approx(most)
