@@ -182,3 +182,18 @@ def test_no_passengers_need_no_room(report):
         report("--demand 0")["passengers"]["room"] is None
         and main(["analyse", "--demand", "0"]) == 0
     )
+
+
+@pytest.mark.parametrize(
+    "words",
+    [
+        "--demand 9 --capacity 1e6 --trains 5",
+        "--demand 0.62 --trains 5 --upload-rate 8",
+        "--demand 1.56 --trains 10 --upload-rate 4 --capacity 2000",
+    ],
+)
+def test_the_rows_about_room_agree_where_the_ends_demand_matters(report, words):
+    found = report(words)
+    room = found["passengers"]["room"]
+    assert room["least_trains"] == found["trains"] and room["load"] <= found["assumed"]["capacity"]
+    assert room["max_passengers_per_h"] >= room["demand_per_h"]

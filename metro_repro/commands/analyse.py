@@ -46,7 +46,9 @@ def run(args: Namespace) -> int:
     rates = survey.demand if args.demand is None else args.demand
     demand = None if rates is None else report.Demand(line, rates, **boarding)
     wanted = args.headway and report.wanted_headway(diagram, demand, args.headway)
-    needed = wanted and (wanted["carrying_trains"] or wanted["serving_trains"] or wanted["trains"])
+    needed = wanted and max(
+        wanted[key] or 0 for key in ("trains", "serving_trains", "carrying_trains")
+    )
     trains = (needed or diagram.optimal_trains) if args.trains is None else args.trains
     check.count("--trains", trains, 0, line.n_segments)
     numbers = report.numbers(survey, diagram, trains, demand, boarding, wanted)

@@ -40,8 +40,10 @@ def write_phases(
         curves["the most with time for all to board"] = np.interp(
             corners, range(n + 1), 1 / demand.serving
         )
-        if demand.longest < np.inf:
-            curves["the least with room for all"] = np.full(len(corners), 1 / demand.longest)
+        if needed := 1 / demand.longest:
+            off = needed > 2 * diagram.max_frequency
+            label = "the least with room for all" + f": {3600 * needed:,.0f}, off the scale" * off
+            curves[label] = np.full(len(corners), np.nan if off else needed)
         numbers["serving_headway_s"] = [h if h < np.inf else "" for h in demand.serving[moving]]
     figure = plots.phase_curve(phase_diagram(line, corners), curves=curves, marks=marks)
     figure.set_figheight(figure.get_figheight() + 0.25 * (len(curves) + len(marks)))

@@ -42,6 +42,8 @@ def check_values(args: Namespace) -> list[str]:
             SMALLEST * (name not in _MAY_BE_ZERO),
             1 if name == "braking_share" else LARGEST,
         )
+        if 0 < value < 1e-100:
+            raise ValueError(f"{flag(name)} is {value:g}, which is too small to compute with")
         if not least <= value <= most:
             raise ValueError(
                 f"{flag(name)} is {value:g}; it must be from {least:g} to {most:,.0f} {unit}"

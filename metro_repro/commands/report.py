@@ -27,18 +27,19 @@ FACTORS = (0.5, 1.5)  # by which each assumed value is changed, to see how far t
 class Demand:
     """Passengers per second at each platform, who go to all later stations alike.
 
-    By fleet, `serving` is the least headway with time for all to board, and `carrying` is the same
-    where the trains then have room for them, and inf elsewhere.
+    By fleet, `serving` is the least headway with time to board the given rates. Nobody travels from
+    where a direction ends, so `needed` is the same for those who do, and `carrying` is that where
+    the trains then have room for them, and inf elsewhere.
     """
 
     def __init__(self, line: Line, rates: ArrayLike, upload_rate: float, capacity: float) -> None:
         self.rates, self.upload_rate = np.broadcast_to(rates, line.n_platforms), upload_rate
-        self.serving = serving_headway(line, np.arange(line.n_segments + 1), rates, upload_rate)
         self.room = FullLine(line, trip_matrix(line, rates), capacity, upload_rate)
+        fleets = np.arange(line.n_segments + 1)
+        self.serving = serving_headway(line, fleets, rates, upload_rate)
+        self.needed = serving_headway(line, fleets, self.room.demand, upload_rate)
         self.longest = capacity / self.room.busiest if self.room.busiest else np.inf  # headway
-        self.factors = self.room.factor(np.arange(line.n_segments + 1))  # c*
-        self.enough = self.factors >= 1 - 1e-12
-        self.carrying = np.where(self.enough, self.serving, np.inf)
+        self.carrying = np.where(self.needed <= self.longest * (1 + 1e-12), self.needed, np.inf)
 
 
 def least_fleet(headways: Floats, wanted: float) -> int | None:
@@ -106,16 +107,19 @@ def _room(line: Line, trains: int, demand: Demand) -> dict[str, Any] | None:
         return None
     section, moves = int(room.fullest[0]), 0 < trains < line.n_segments
     limit = room.limit(trains) if moves else None
-    per_hour = 3600 * room.demand.sum() * demand.factors
+    per_hour = 3600 * room.demand.sum() * room.factor(np.arange(line.n_segments + 1))
     return {
         "busiest_section": {"from": names[section], "to": names[(section + 1) % len(names)]},
         "section_flow_per_s": room.busiest,
-        "load": _finite(room.busiest * demand.serving[trains]),
+        "headway_s": _finite(demand.needed[trains]),
+        "load": _finite(room.busiest * demand.needed[trains]),
         "demand_per_h": float(3600 * room.demand.sum()),
         "max_passengers_per_h": float(per_hour[trains]),
         "limit": limit and limit.kind,
         "limit_at": [names[p] for p in limit.platforms] if limit else [],
-        "least_trains": int(demand.enough.argmax()) or None,
+        "least_trains": least_fleet(demand.carrying, np.inf),
+        "best_trains": least_fleet(demand.carrying, demand.carrying.min()),
+        "best_headway_s": _finite(demand.carrying.min()),
         "best_passengers_per_h": float(per_hour.max()),
     }
 

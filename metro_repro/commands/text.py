@@ -91,7 +91,8 @@ def _fleet_rows(r: Report, diagram: PhaseDiagram) -> list[Row]:
         if wanted["trains"]:
             said = f"needs {counted(wanted['trains'], 'train')}"
         if wanted["trains"] and r["passengers"]:
-            said += f"; {wanted['carrying_trains'] or 'no fleet is enough'} to carry everyone at it"
+            said += f"; {wanted['carrying_trains'] or 'no fleet is enough'} to carry everyone, at "
+            said += "that headway or a shorter one"
         rows.append((f"Headway of {wanted['headway_s']:g} s", said))
     if r["headway_s"]:
         pace = f"a train every {r['headway_s']:.1f} s ({r['phase']}), with no extra time for "
@@ -138,7 +139,8 @@ def _passenger_rows(r: Report) -> list[Row]:
         ):
             said = p[key] and f"{p[key]:.1f} s with {fleet} (mean {mean}){_behind(r, key)}"
             rows.append((f"  {READINGS[reading]}", said or "not found; see the warning"))
-    serving = f"not possible with {fleet}: boarding takes too long"
+    why = "boarding takes too long" if r["headway_s"] else "no train moves"
+    serving = f"not possible with {fleet}: {why}"
     if p["serving_headway_s"]:
         serving = f"{p['serving_headway_s']:.1f} s with {fleet}: the least headway at which every "
         serving += "stop is long enough for all to board, if there is room"
@@ -149,12 +151,13 @@ def _passenger_rows(r: Report) -> list[Row]:
 
 
 def _room_rows(r: Report, room: Report, fleet: str) -> list[Row]:
-    p, capacity = r["passengers"], r["assumed"]["capacity"]
+    capacity = r["assumed"]["capacity"]
     busiest = "{from} to {to}".format_map(room["busiest_section"])
     busiest += f": {3600 * room['section_flow_per_s']:,.0f} passengers/h"
     if room["load"]:
-        fits = "which holds" if room["load"] <= capacity * (1 + 1e-12) else "but it holds only"
-        busiest += f", or {room['load']:,.0f} in each train at that headway, {fits} {capacity:g}"
+        fits = "and it holds" if room["load"] <= capacity * (1 + 1e-12) else "but it holds only"
+        busiest += f", or {room['load']:,.0f} in a train every {room['headway_s']:.1f} s, "
+        busiest += f"{fits} {capacity:g}"
     most = f"{room['max_passengers_per_h']:,.0f} passengers/h with {fleet}, against a demand of "
     most += f"{room['demand_per_h']:,.0f}"
     if room["limit"]:
@@ -163,12 +166,9 @@ def _room_rows(r: Report, room: Report, fleet: str) -> list[Row]:
     needed = f"none is enough: the best carries {room['best_passengers_per_h']:,.0f} passengers/h"
     if room["least_trains"]:
         needed = f"{room['least_trains']} to carry everyone, with room in the trains"
-    if room["least_trains"] and p["best_serving_trains"]:
-        needed += "; "
-        needed += (
-            f"{p['best_serving_trains']} to do so at best ({p['best_serving_headway_s']:.1f} s)"
-        )
-    assumed = "are assumed to go to all later stations in their direction alike"
+        needed += f"; {room['best_trains']} to do so at best ({room['best_headway_s']:.1f} s)"
+    assumed = "are assumed to go to all later stations in their direction alike. So in the rows "
+    assumed += "below, nobody boards where a direction ends"
     return [
         ("Trips", "are assumed to go to all other stations alike" if r["loop"] else assumed),
         ("Busiest section", busiest),

@@ -81,7 +81,7 @@ def carrying_capacity(
 ) -> Any:
     """c*: the largest factor on `trips` that any operation can carry, with `capacity` in a train.
 
-    A float, or an array if `trains` is one. It is 0 if no train moves, and inf with no trips.
+    A float, or an array if `trains` is one: inf with no trips, or else 0 if no train moves.
     `carrying_limit` says what limits it.
 
     >>> ring = Line([30, 40, 30], [20, 0, 20], 10)

@@ -171,4 +171,4 @@ def simulate(
     run = plan.run(_advance(*arguments))
     left, on, off, load, away = check.frozen(out)[1:].transpose(1, 0, 2)
     matrix, factors = check.frozen(matrix), check.frozen(factors)
-    return Ride(run, matrix, limits[0], factors, on, off, load, left, away)
+    return Ride(run, matrix, limits[0], limits[1], factors, on, off, load, left, away)

@@ -17,7 +17,7 @@ class Ride:
     ----------
     run
         The trains.
-    trips, capacity, rush
+    trips, capacity, platform_capacity, rush
         What was simulated. `rush` has the factor on `trips` for each departure.
     boarded, alighted
         Passengers who got on that train, and off it.
@@ -32,6 +32,7 @@ class Ride:
     run: Run
     trips: Floats
     capacity: float
+    platform_capacity: float
     rush: Floats
     boarded: Floats
     alighted: Floats
@@ -47,13 +48,17 @@ class Ride:
 
         This is all the time spent at platforms, divided by the number who came and were not turned
         away (Little's law). The first `skip` departures are left out. If a queue is still growing
-        at the end, the result depends on the length of the run.
+        at the end, the result depends on the length of the run. It is a little too high for a full
+        platform whose demand passes the upload rate.
         """
         rows = slice(check.count("skip", skip, 0, len(self.load) - 1), None)
-        h = np.maximum(self.run.headway[rows][:, self.run.line.is_platform], 0)
+        at = self.run.line.is_platform
+        h, g = (np.maximum(x[rows][:, at], 0) for x in (self.run.headway, self.run.separation))
         rate = np.outer(self.rush[rows], self.trips.sum(axis=1))
         stock = np.vstack([0 * self.left_behind[:1], self.left_behind[:-1]])[rows]
-        came = rate * h - self.turned_away[rows]
-        # Those who are let in are taken to be the first to come: for λh of them, h / 2 each.
-        waited = stock * h + came * (h - came / (2 * np.where(rate > 0, rate, 1)))
+        came = self.boarded[rows] + self.left_behind[rows] - stock
+        # Before the train arrives, and again after, those who are let in are the first to come.
+        early, waited = np.minimum(rate * g, self.platform_capacity - stock), stock * h
+        for count, longest in (early, h), (came - early, h - g):
+            waited = waited + count * (longest - count / (2 * np.where(rate > 0, rate, 1)))
         return float(waited.sum() / came.sum()) if came.sum() > 0 else 0.0

@@ -183,6 +183,7 @@ def test_mean_wait_by_hand():
     assert ride().mean_wait() == pytest.approx(70)
     assert ride(capacity=100).mean_wait() == pytest.approx(70 + (0 + 40 + 80) / 3)
     assert ride(capacity=100).mean_wait(skip=2) == pytest.approx(70 + 80)
+    assert ride(platform_capacity=10).mean_wait() == pytest.approx((10 * 135 + 20 * 10) / 30)
     assert ride(rush=0).mean_wait() == 0
     assert ride(platform_capacity=50).turned_away[:, 0] == pytest.approx(120 - 50)
 
