@@ -13,7 +13,7 @@ import numpy as np
 import metro_repro as mr
 from metro_repro.traffic.dynamics import update_order
 from metro_repro.traffic.fleet import occupancy
-from metro_repro.traffic.laws import per_node
+from metro_repro.traffic.laws import per_node, per_segment
 
 HERE = Path(__file__).parent
 
@@ -40,17 +40,31 @@ def _library(compiler: str, source: str, needs: str) -> ctypes.CDLL:
 
 
 def c_loop(
-    line: mr.Line, trains: int, departures: int, law: mr.DwellLaw
+    line: mr.Line,
+    trains: int,
+    departures: int,
+    law: mr.DwellLaw,
+    run_law: mr.RunLaw | None = None,
+    delays: np.ndarray | None = None,
+    start: np.ndarray | float = 0,
 ) -> Callable[[], np.ndarray]:
-    """The recurrence in C, given our update order and, like ours, a new NumPy array to fill."""
+    """The recurrence in C, given our update order and, like ours, a new NumPy array to fill.
+
+    It takes a run law or an array of delays, but not both.
+    """
     library, b = _library("cc", "recurrence.c", "gcc"), occupancy(line, trains, None)
-    data = update_order(b), b, line.run_time, line.min_dwell, line.min_safety, *per_node(line, law)
+    data = [update_order(b), b, line.run_time, line.min_dwell, line.min_safety]
+    loop, data = library.simulate, [*data, *per_node(line, law)]
+    if run_law is not None:
+        loop, data = library.hurried, [*data, np.array(per_segment(line, run_law))]
+    elif delays is not None:
+        loop, data = library.held, [*data, delays]
 
     def run() -> np.ndarray:
         d = np.empty((departures + 1, line.n_segments))
-        d[0] = 0
+        d[0] = start
         sizes = map(ctypes.c_int64, (departures, line.n_segments))
-        library.simulate(d.ctypes, *sizes, *(array.ctypes for array in data))
+        loop(d.ctypes, *sizes, *(array.ctypes for array in data))
         return d
 
     return run

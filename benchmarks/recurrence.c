@@ -16,11 +16,32 @@ void simulate(double *d, int64_t departures, int64_t n, const int64_t *order, co
     }
 }
 
-/* The same with stocks and loads: the peer of metro_repro.passengers.simulate. `out` has five
-   results for each departure and platform, after a row of zeros. */
+/* The same with a run law, and with a hold for every departure. Each has a loop of its own, so that
+   it pays for nothing that it does not use. */
 static inline double least(double a, double b) { return a < b ? a : b; }
 static inline double most(double a, double b) { return a > b ? a : b; }
 
+#define EXTENDED(name, RUN, HOLD)                                                                 \
+    void name(double *d, int64_t departures, int64_t n, const int64_t *order, const int64_t *b,   \
+              const double *run, const double *min_dwell, const double *safety,                   \
+              const double *offset, const double *gain, const double *extra) {                    \
+        for (int64_t k = 1; k <= departures; k++) {                                               \
+            for (int64_t i = 0; i < n; i++) {                                                     \
+                int64_t j = order[i], behind = j ? j - 1 : n - 1, ahead = j + 1 < n ? j + 1 : 0;  \
+                double entry = d[(k - b[j]) * n + behind], previous = d[(k - 1) * n + j];         \
+                double arrival = entry + RUN;                                                     \
+                double dwell = most(offset[j] - gain[j] * (arrival - previous), min_dwell[j]);    \
+                double clear = d[(k - 1 + b[ahead]) * n + ahead] + safety[ahead];                 \
+                d[k * n + j] = most(arrival + dwell, clear) HOLD;                                 \
+            }                                                                                     \
+        }                                                                                         \
+    }
+
+EXTENDED(hurried, most(extra[j] - extra[n + j] * (entry - previous), run[j]), )
+EXTENDED(held, run[j], +extra[(k - 1) * n + j])
+
+/* The same with stocks and loads: the peer of metro_repro.passengers.simulate. `out` has five
+   results for each departure and platform, after a row of zeros. */
 void ride(double *d, int64_t departures, int64_t n, const int64_t *order, const int64_t *b,
           const double *run, const double *min_dwell, const double *safety, const double *offset,
           const double *gain, const int64_t *platform, int64_t *train, const double *demand,

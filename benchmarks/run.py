@@ -105,10 +105,21 @@ def scaled(name: str, small: list[Work], large: list[Work]) -> Row:
 def simulation() -> Iterator[Row]:
     line = mr.line14()
     law = mr.stable_law(line, 21, 5)
-    ours, theirs = partial(mr.simulate, line, 21, 100_000, law), c_loop(line, 21, 100_000, law)
-    np.testing.assert_allclose(ours().departure, theirs(), rtol=1e-12)
-    yield compared("`simulate`, beside C", *medians(ours, theirs, repeats=15), 1.2)
-    yield scaled("`simulate`", [ours], [partial(mr.simulate, line, 21, 1_000_000, law)])
+    plan = mr.running_control(line, 10, 5)
+    holds = np.random.default_rng(0).exponential(5, (100_000, 78)) * line.is_platform
+    for name, trains, options, most in (
+        ("", 21, {"law": law}, 1),
+        (" with a run law", 10, {k: getattr(plan, k) for k in ("law", "run_law", "start")}, 1.2),
+        (" with an array of delays", 21, {"law": law, "delays": holds}, 1.2),
+    ):
+        ours, theirs = (
+            partial(mr.simulate, line, trains, 100_000, **options),
+            c_loop(line, trains, 100_000, **options),
+        )
+        np.testing.assert_allclose(ours().departure, theirs(), rtol=1e-12)
+        yield compared(f"`simulate`{name}, beside C", *medians(ours, theirs, repeats=15), most)
+    small, large = (partial(mr.simulate, line, 21, size, law) for size in (100_000, 1_000_000))
+    yield scaled("`simulate`", [small], [large])
 
 
 def riding() -> Iterator[Row]:

@@ -8,11 +8,12 @@ from metro_repro.traffic.build import Design, build_line
 from metro_repro.traffic.control import demand_sweep, demand_threshold, stable_law
 from metro_repro.traffic.dynamics import DivergenceError, simulate
 from metro_repro.traffic.headways import Bottleneck, bottleneck, headway
-from metro_repro.traffic.laws import DwellLaw, uncontrolled_law
+from metro_repro.traffic.laws import DwellLaw, RunLaw, boarding_law, uncontrolled_law
 from metro_repro.traffic.line import Line
 from metro_repro.traffic.models import control_system, event_graph
 from metro_repro.traffic.phases import PhaseDiagram, phase_diagram
 from metro_repro.traffic.run import Run, TrainPath
+from metro_repro.traffic.running import RunningControl, running_control
 from metro_repro.traffic.serving import serving_headway, serving_law
 from metro_repro.traffic.steady import platform_dwell, steady_state
 
@@ -28,9 +29,12 @@ __all__ = [
     "Line",
     "PhaseDiagram",
     "Run",
+    "RunLaw",
+    "RunningControl",
     "Survey",
     "Timetable",
     "TrainPath",
+    "boarding_law",
     "bottleneck",
     "build_line",
     "control_system",
@@ -47,6 +51,7 @@ __all__ = [
     "read_gtfs",
     "read_line",
     "read_survey",
+    "running_control",
     "serving_headway",
     "serving_law",
     "simulate",

@@ -33,7 +33,7 @@ def _expected(value: Any, hint: Any) -> str | None:
     origin, parts = get_origin(hint) or hint, get_args(hint)
     if hint in (ArrayLike, ArrayLike | None) or np.ndarray in (origin, get_origin(origin)):
         absent = value is None and hint == ArrayLike | None
-        suits = absent or (_is_array(value, "biufU") and not isinstance(value, str))
+        suits = absent or (_is_array(value, "biufcU") and not isinstance(value, str))
         return None if suits else "an array"
     if origin in (Union, UnionType):
         wanted = [_expected(value, part) for part in parts]

@@ -18,7 +18,7 @@ API = (Path(__file__).parents[1] / "book" / "api.md").read_text(encoding="utf-8"
 MODULES = [import_module(name) for name in re.findall(r"automodule:: (\S+)", API)]
 
 LINE = mr.Line([20, 20, 30, 20], [20, 0, 20, 0], 20)
-RUN, DIAGRAM = mr.simulate(LINE, 2, 20), mr.phase_diagram(LINE)
+RUN, DIAGRAM = mr.simulate(LINE, 2, 40), mr.phase_diagram(LINE)
 A = [[1, 2], [3, 4]]
 GRAPH = maxplus.EventGraph(2, [0, 1], [1, 0], [5, 4], 1)
 TRIPS = [[0, 1], [1, 0]]
@@ -55,6 +55,8 @@ GOOD = {
 ON_A_GRID = {"trains": [1, 2], "demand": [1, 2]}
 OTHERWISE = {
     **{f"maxplus.{name}": {"A": np.negative(A)} for name in ("plus", "star")},
+    "metro_repro.running_control": {"trains": 1},
+    "explorers.gain_explorer": {"roots": {"0": [1, 0.5j]}, "spreads": {"0": [1, 2]}},
     "plots.canvas": {"rows": 1},
     "plots.demand_bars": {"demand": [1, 2]},
     "plots.line_map": {"line": mr.line14(), "placement": [0] * 78},

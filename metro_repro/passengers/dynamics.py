@@ -1,6 +1,5 @@
 """The line's recurrence, with a stock on each platform and a load in each train."""
 
-from collections.abc import Mapping
 from math import inf
 from typing import Any
 
@@ -11,8 +10,9 @@ from metro_repro import _checks as check
 from metro_repro._compile import compiled
 from metro_repro.passengers.ride import Ride
 from metro_repro.passengers.trips import CAPACITY, checked_trips
+from metro_repro.traffic.delays import Delays
 from metro_repro.traffic.dynamics import prepare
-from metro_repro.traffic.laws import UPLOAD_RATE, DwellLaw, upload_rates
+from metro_repro.traffic.laws import UPLOAD_RATE, DwellLaw, RunLaw, upload_rates
 from metro_repro.traffic.line import Line
 
 
@@ -21,7 +21,7 @@ def _advance(
     d: Any,
     links: Any,
     times: Any,
-    held: Any,
+    paces: Any,
     holds: Any,
     n: int,
     cap: float,
@@ -42,12 +42,14 @@ def _advance(
     """
     capacity, platform_capacity, wait = limits
     count, m = len(train), len(aboard)
-    update, hold = 0, 0
     for k in range(1, len(d) // n):
-        rows = d[(k - 1) * n :]
+        rows, held = d[(k - 1) * n :], holds[(k - 1) * n : k * n]
         for i in range(n):
-            arrival = rows[links[i, 0]] + times[i, 0]
-            separation = arrival - rows[links[i, 1]]
+            entry, previous, run = rows[links[i, 0]], rows[links[i, 1]], times[i, 0]
+            if paces is not None:
+                run = max(run, paces[i, 0] - paces[i, 1] * (entry - previous))
+            arrival = entry + run
+            separation = arrival - previous
             dwell = max(times[i, 1], times[i, 2] - times[i, 3] * separation)
             p = platform[i]
             if p >= 0:
@@ -60,13 +62,14 @@ def _advance(
                     clear = stock / (upload - demand) if upload > demand else inf
                     dwell = max(dwell, min(wait, (capacity - staying) / upload, clear))
             departure = max(arrival + dwell, rows[links[i, 2]] + times[i, 4])
-            if update == held[hold]:
-                departure += holds[hold]
-                hold += 1
+            if len(held):
+                hold = held[links[i, 4]]
+                if not hold >= 0:
+                    return k
+                departure += hold
             if not departure < cap:
                 return k
             rows[links[i, 3]] = departure
-            update += 1
             if p >= 0:
                 stop = departure - arrival
                 waiting = stock + demand * max(stop + min(separation, 0.0), 0.0)
@@ -98,13 +101,14 @@ def simulate(
     departures: int = 1000,
     law: DwellLaw | None = None,
     start: ArrayLike | None = None,
-    delays: Mapping[tuple[int, int], float] | None = None,
+    delays: Delays | ArrayLike | None = None,
     upload_rate: ArrayLike = UPLOAD_RATE,
     wait: float = 0,
     platform_capacity: float = inf,
     rush: ArrayLike | None = None,
     *,
     placement: ArrayLike | None = None,
+    run_law: RunLaw | None = None,
 ) -> Ride:
     """Run the line with passengers, who are a fluid. Platforms and trains start empty.
 
@@ -113,7 +117,7 @@ def simulate(
 
     Parameters
     ----------
-    line, trains, departures, law, start, delays, placement
+    line, trains, departures, law, start, delays, placement, run_law
         As for `metro_repro.simulate`.
     trips
         Passengers per second from each platform (rows) to each other one, forwards round the
@@ -138,7 +142,7 @@ def simulate(
     >>> ride.left_behind[:, 0]
     array([  0.,  40.,  80., 120.])
     """
-    plan = prepare(line, trains, departures, law, start, delays, placement)
+    plan = prepare(line, trains, departures, law, start, delays, placement, run_law)
     if trips is None:
         raise ValueError("trips is None; give a matrix, such as trip_matrix(line, demand)")
     matrix, upload = checked_trips(line, trips), upload_rates(line, upload_rate)

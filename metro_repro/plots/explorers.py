@@ -3,9 +3,7 @@
 Every position of the slider is computed beforehand, so an explorer needs no kernel.
 """
 
-import json
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
 from html import escape
 from typing import Any
 
@@ -17,6 +15,7 @@ from metro_repro._checks import Floats
 from metro_repro._explain import explained
 from metro_repro.maxplus import EventGraph
 from metro_repro.passengers import Ride
+from metro_repro.plots._slider import HIDDEN, JUMP, Explorer, Trace, trace, with_slider
 from metro_repro.plots._style import BLUE, GREY, INK, ORANGE, PHASE_COLOURS, RED
 from metro_repro.plots.graphs import arc_shapes, ring
 from metro_repro.plots.trains import traces
@@ -30,85 +29,9 @@ __all__ = [
     "delay_explorer",
     "demand_explorer",
     "fleet_explorer",
+    "gain_explorer",
     "load_explorer",
 ]
-
-Trace = dict[str, Any]
-_HIDDEN = {"visible": False}
-_JUMP = {"mode": "immediate", "frame": {"duration": 0}, "transition": {"duration": 0}}
-
-
-@dataclass(frozen=True, repr=False)
-class Explorer:
-    """A plotly `figure` that shows itself both in JupyterLab and in the built book."""
-
-    figure: Any
-
-    def __repr__(self) -> str:
-        return "<Explorer>"
-
-    def _repr_mimebundle_(self, **_: object) -> dict[str, Any]:
-        config = {"displayModeBar": False}  # "responsive" would collapse it in JupyterLab
-        html = self.figure.to_html(
-            config | {"responsive": True},
-            auto_play=False,
-            full_html=False,
-            include_plotlyjs="../_static/plotly.min.js",
-        )
-        return {
-            "application/vnd.plotly.v1+json": json.loads(self.figure.to_json())
-            | {"config": config},
-            "text/html": f'<div class="explorer" role="group" aria-label="Explorer">{html}</div>',
-        }
-
-
-def _trace(x: ArrayLike, y: ArrayLike, colour: Any, panel: str = "", **style: Any) -> Trace:
-    x, y = np.asarray(x, np.float32), np.asarray(y, np.float32)
-    axes = {"xaxis": f"x{panel}", "yaxis": f"y{panel}"}
-    pen = {"color": colour, "width": style.pop("width", 2)} if isinstance(colour, str) else None
-    plain = {"type": "scatter", "mode": "lines", "showlegend": "name" in style, "hoverinfo": "skip"}
-    return plain | {"x": x, "y": y, "line": pen} | axes | style
-
-
-def _explorer(
-    fixed: list[Trace],
-    frames: Mapping[str, tuple[str, list[Trace]]],
-    prefix: str,
-    first: int,
-    **layout: Any,
-) -> Explorer:
-    """`frames` maps each label of the slider to a title and the traces that move."""
-    try:
-        import plotly.graph_objects as go
-    except ImportError:
-        raise ImportError("explorers need plotly: pip install plotly") from None
-
-    title, moving = list(frames.values())[first]
-    slots = list(range(len(fixed), len(fixed) + len(moving)))
-    steps = [{"label": label, "method": "animate", "args": [[label], _JUMP]} for label in frames]
-    slider = {
-        "steps": steps,
-        "active": first,
-        "currentvalue": {"prefix": prefix},
-        "pad": {"t": 45},
-        "minorticklen": 0,
-    }
-    figure = go.Figure(
-        [*fixed, *moving],
-        frames=[
-            {"name": label, "data": data, "traces": slots, "layout": {"title": {"text": text}}}
-            for label, (text, data) in frames.items()
-        ],
-    )
-    figure.update_layout(
-        template="simple_white",
-        title={"text": title, "font": {"size": 14}, "x": 0.5},
-        margin={"l": 10, "r": 15, "t": 60, "b": 10},
-        dragmode=False,
-        sliders=[slider],
-        **layout,
-    )
-    return Explorer(figure)
 
 
 @explained
@@ -129,14 +52,14 @@ def fleet_explorer(diagram: PhaseDiagram, runs: Sequence[Run], minutes: float = 
         frames[str(m)] = (
             f"{diagram.phase[m]}: a train every {diagram.headway[m]:.1f} s",
             [
-                _trace([m], [3600 * diagram.frequency[m]], colour, **dot),
-                _trace((points[:, 0] - start) / 60, points[:, 1] / 1000, colour, "2", width=1.3),
+                trace([m], [3600 * diagram.frequency[m]], colour, **dot),
+                trace((points[:, 0] - start) / 60, points[:, 1] / 1000, colour, "2", width=1.3),
             ],
         )
     edges = [0, *diagram.phase_bounds, line.n_segments]
     band = {"type": "rect", "yref": "y domain", "y0": 0, "y1": 1, "opacity": 0.16, "line_width": 0}
-    return _explorer(
-        [_trace(diagram.trains, 3600 * diagram.frequency, INK)],
+    return with_slider(
+        [trace(diagram.trains, 3600 * diagram.frequency, INK)],
         frames,
         "trains: ",
         len(runs) // 8,
@@ -186,17 +109,17 @@ def cycle_explorer(
             "opacity": 1,
         }
         x, y = np.concatenate(rows).T
-        return _trace(x, y, colour, width=width, mode="lines+markers", marker=tips)
+        return trace(x, y, colour, width=width, mode="lines+markers", marker=tips)
 
     for m, graph in graphs.items():
         phase, h = np.asarray(phases)[m], np.asarray(headways)[m]
         dots: Trace = {"mode": "markers", "marker": {"size": 10, "color": INK}}
-        tokens = _trace(middles[graph.delays > 0, 0], middles[graph.delays > 0, 1], INK, **dots)
+        tokens = trace(middles[graph.delays > 0, 0], middles[graph.delays > 0, 1], INK, **dots)
         frames[str(m)] = (
             f"{phase}: cycle mean {h:.1f} s",
             [arrows(critical[m], PHASE_COLOURS[phase], 4), tokens],
         )
-    nodes = _trace(
+    nodes = trace(
         places[:, 0],
         places[:, 1],
         INK,
@@ -205,14 +128,14 @@ def cycle_explorer(
         marker={"size": 20, "color": "#E4E4E4"},
     )
     edge = [-places.max() - 0.3, places.max() + 0.3]
-    return _explorer(
+    return with_slider(
         [arrows(range(len(shapes)), GREY, 1), nodes],
         frames,
         "trains: ",
         0,
         height=500,
-        xaxis=_HIDDEN | {"range": edge},
-        yaxis=_HIDDEN | {"range": edge, "scaleanchor": "x"},
+        xaxis=HIDDEN | {"range": edge},
+        yaxis=HIDDEN | {"range": edge, "scaleanchor": "x"},
     )
 
 
@@ -225,8 +148,8 @@ def demand_explorer(
 
     def pair(h: Floats, colour: str, name: str, width: float = 2.5) -> list[Trace]:
         return [
-            _trace(trains, h, colour, name=name, width=width),
-            _trace(trains, 3600 / h, colour, "2", width=width),
+            trace(trains, h, colour, name=name, width=width),
+            trace(trains, 3600 / h, colour, "2", width=width),
         ]
 
     frames = {
@@ -241,7 +164,7 @@ def demand_explorer(
         for row, factor in enumerate(factors)
     }
     base = next(iter(headways.values()))[0]
-    return _explorer(
+    return with_slider(
         pair(base, GREY, f"c = {factors[0]:g}", 1),
         frames,
         "c = ",
@@ -273,7 +196,7 @@ def delay_explorer(runs: Mapping[str, Run], times: ArrayLike, train: int | None 
             **style: Any,
         ) -> Trace:
             angle = 2 * np.pi * np.asarray(distance) / length
-            return _trace(x + np.sin(angle), np.cos(angle), colour, **style)
+            return trace(x + np.sin(angle), np.cos(angle), colour, **style)
 
         squares = {"symbol": "square", "size": 6, "color": ORANGE}
         fixed += [
@@ -297,9 +220,9 @@ def delay_explorer(runs: Mapping[str, Run], times: ArrayLike, train: int | None 
     }
     buttons = [
         {"label": "Play", "method": "animate", "args": [None, play]},
-        {"label": "Pause", "method": "animate", "args": [[None], _JUMP]},
+        {"label": "Pause", "method": "animate", "args": [[None], JUMP]},
     ]
-    return _explorer(
+    return with_slider(
         fixed,
         frames,
         "minutes: ",
@@ -317,8 +240,8 @@ def delay_explorer(runs: Mapping[str, Run], times: ArrayLike, train: int | None 
                 "yanchor": "bottom",
             }
         ],
-        xaxis=_HIDDEN | {"range": [-1.15, 2.5 * len(runs) - 1.35]},
-        yaxis=_HIDDEN | {"range": [-1.15, 1.15], "scaleanchor": "x"},
+        xaxis=HIDDEN | {"range": [-1.15, 2.5 * len(runs) - 1.35]},
+        yaxis=HIDDEN | {"range": [-1.15, 1.15], "scaleanchor": "x"},
     )
 
 
@@ -339,16 +262,16 @@ def load_explorer(rides: Mapping[str, Ride], prefix: str = "c = ") -> Explorer:
         frames[label] = (
             f"fullest train: {load.max():.0f}; platforms with a queue: {crowded}",
             [
-                _trace(x, load, BLUE, mode="lines+markers"),
-                _trace(x, left, RED, "2", mode="lines+markers"),
+                trace(x, load, BLUE, mode="lines+markers"),
+                trace(x, left, RED, "2", mode="lines+markers"),
             ],
         )
     most = max(max(ride.left_behind[-1, x].max() for ride in rides.values()), 1)
     fullest = max(max(ride.load[-1].max() for ride in rides.values()), 1)
     names = [escape(line.names[node]) or str(node) for node in stops]
     across = {"range": [-0.3, len(x) - 0.7], "tickvals": x}
-    explorer = _explorer(
-        [_trace(x[[0, -1]], [first.capacity] * 2, GREY, width=1)],
+    explorer = with_slider(
+        [trace(x[[0, -1]], [first.capacity] * 2, GREY, width=1)],
         frames,
         prefix,
         len(rides) // 2,
@@ -360,3 +283,41 @@ def load_explorer(rides: Mapping[str, Ride], prefix: str = "c = ") -> Explorer:
     )
     explorer.figure.update_layout(sliders=[{"pad": {"t": 110}}])  # room for the names
     return explorer
+
+
+@explained
+def gain_explorer(roots: Mapping[str, ArrayLike], spreads: Mapping[str, ArrayLike]) -> Explorer:
+    """The gain moves complex `roots` across the unit circle, above what becomes of a delay.
+
+    The keys of both label the slider. `spreads` has the spread of the lateness, in seconds, after
+    each round. One root at 1, which is the common shift, is left out of the title.
+    """
+    if not roots or list(roots) != list(spreads):
+        raise ValueError("roots and spreads must have the same keys, and at least one")
+    frames, reach, rounds = {}, 1.0, 1
+    for label in roots:
+        z, spread = np.asarray(roots[label], complex), check.finite("spreads", spreads[label])
+        size = np.where(np.arange(len(z)) == abs(z - 1).argmin(), 0, abs(z))
+        dots = {"size": 8, "color": [RED if x > 1 else BLUE for x in size]}
+        frames[label] = (
+            f"largest |z| apart from z = 1: {size.max():.3f}",
+            [
+                trace(z.real, z.imag, None, mode="markers", marker=dots),
+                trace(range(len(spread)), spread, RED if size.max() > 1 else BLUE, "2"),
+            ],
+        )
+        reach, rounds = max(reach, size.max()), max(rounds, len(spread) - 1)
+    circle, edge = np.exp(2j * np.pi * np.linspace(0, 1, 90)), [-1.1 * reach, 1.1 * reach]
+    return with_slider(
+        [trace(circle.real, circle.imag, GREY, width=1)],
+        frames,
+        "gain: ",
+        0,
+        height=700,
+        xaxis={"title": {"text": "real part", "standoff": 2}, "range": edge, "constrain": "domain"},
+        yaxis={"title": "imaginary part", "domain": [0.48, 1], "range": edge, "scaleanchor": "x"}
+        | {"constrain": "domain"},
+        xaxis2={"title": "departure k", "anchor": "y2", "range": [0, rounds]},
+        yaxis2={"title": "spread (s)", "domain": [0, 0.33], "type": "log", "range": [-3, 3]}
+        | {"dtick": 1, "tickformat": "~g"},
+    )

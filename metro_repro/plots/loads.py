@@ -33,7 +33,7 @@ def load_diagram(
         leaving = np.r_[0, ride.load[path.k[stops] - 1, platform[path.node[stops]]]]
         after = leaving[np.cumsum(stops)]
         at, behind = line.position[path.node] / unit, np.r_[0, line.position][path.node] / unit
-        enter = path.arrival - line.run_time[path.node]
+        enter = path.arrival - run.run_time[path.k - 1, path.node]
         seen = (path.departure >= 60 * ax.get_xlim()[0]) & (enter <= 60 * ax.get_xlim()[1])
         running = np.c_[enter / 60, behind, path.arrival / 60, at]
         standing = np.c_[path.arrival / 60, at, path.departure / 60, at]

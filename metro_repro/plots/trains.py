@@ -22,7 +22,7 @@ def traces(run: Run, window: tuple[float, float]) -> list[Floats]:
     """For each train, rows of (time, position) that cover `window`, with NaN between laps."""
     line, result = run.line, []
     for path in run.paths():
-        enter = path.arrival - line.run_time[path.node]
+        enter = path.arrival - run.run_time[path.k - 1, path.node]
         seen = (path.departure >= window[0]) & (enter <= window[1])
         at = line.position[path.node]
         end_of_lap = np.where(path.node == line.n_segments - 1, np.nan, at)

@@ -11,8 +11,9 @@ from metro_repro import _checks as check
 from metro_repro._checks import Ints
 from metro_repro._compile import compiled
 from metro_repro._order import generations
+from metro_repro.traffic.delays import Delays, checked_delays, hold_rows
 from metro_repro.traffic.fleet import moving_fleet, occupancy
-from metro_repro.traffic.laws import DwellLaw, per_node
+from metro_repro.traffic.laws import DwellLaw, RunLaw, per_node, per_segment
 from metro_repro.traffic.line import Line
 from metro_repro.traffic.run import Run
 
@@ -35,27 +36,30 @@ class DivergenceError(ValueError):
 
 
 @compiled
-def _advance(d: Any, links: Any, times: Any, held: Any, holds: Any, n: int, cap: float) -> int:
+def _advance(d: Any, links: Any, times: Any, paces: Any, holds: Any, n: int, cap: float) -> int:
     """Fill the flat array `d` row by row; return the first row that passes `cap`, or 0.
 
-    `links` and `times` have a row per node, in update order. Links count from the start of the
-    previous row of `d`. `held` lists the updates to hold, in order, and ends with −1.
+    `links` and `times` have a row per node, in update order, and so has the run law's `paces`
+    unless it is None. Links count from the start of the previous row of `d`. `holds` is flat like
+    `d`, and may end early. A hold that is not 0 or more also stops the run.
     """
-    update, hold = 0, 0
     for k in range(1, len(d) // n):
-        rows = d[(k - 1) * n :]
+        rows, held = d[(k - 1) * n :], holds[(k - 1) * n : k * n]
         for i in range(n):
-            arrival = rows[links[i, 0]] + times[i, 0]
-            separation = arrival - rows[links[i, 1]]
-            dwell = max(times[i, 1], times[i, 2] - times[i, 3] * separation)
+            entry, previous, run = rows[links[i, 0]], rows[links[i, 1]], times[i, 0]
+            if paces is not None:
+                run = max(run, paces[i, 0] - paces[i, 1] * (entry - previous))
+            arrival = entry + run
+            dwell = max(times[i, 1], times[i, 2] - times[i, 3] * (arrival - previous))
             departure = max(arrival + dwell, rows[links[i, 2]] + times[i, 4])
-            if update == held[hold]:
-                departure += holds[hold]
-                hold += 1
+            if len(held):
+                hold = held[links[i, 4]]
+                if not hold >= 0:
+                    return k
+                departure += hold
             if not departure < cap:
                 return k
             rows[links[i, 3]] = departure
-            update += 1
     return 0
 
 
@@ -70,22 +74,6 @@ def update_order(b: Ints) -> Ints:
     return np.concatenate(groups)
 
 
-def _checked_delays(
-    delays: Mapping[tuple[int, int], float] | None, departures: int, n: int
-) -> dict[tuple[int, int], float]:
-    if delays is not None and not isinstance(delays, Mapping):
-        raise ValueError(f"delays is {delays!r}; it must map (k, node) to seconds")
-    checked = {}
-    for key, seconds in (delays or {}).items():
-        if not isinstance(key, tuple) or len(key) != 2:
-            raise ValueError(f"delays has the key {key!r}; each key must be (k, node)")
-        name = f"delays[{key[0]}, {key[1]}]"
-        k = check.count(f"k in {name}", key[0], 1, departures)
-        node = check.count(f"node in {name}", key[1], 0, n - 1)
-        checked[k, node] = check.single(name, check.non_negative(name, seconds))
-    return checked
-
-
 @dataclass(frozen=True)
 class Plan:
     """A checked run that has yet to be filled in, by `_advance` or a loop that extends it."""
@@ -98,6 +86,8 @@ class Plan:
         """The result, given what the loop returned."""
         run = replace(self.empty, departure=check.frozen(self.empty.departure[: stop or None]))
         if stop:
+            if isinstance(run.delays, np.ndarray):
+                check.non_negative("delays", run.delays)
             raise DivergenceError(stop, run)
         return run
 
@@ -108,8 +98,9 @@ def prepare(
     departures: int,
     law: DwellLaw | None,
     start: ArrayLike | None,
-    delays: Mapping[tuple[int, int], float] | None,
+    delays: Delays | ArrayLike | None,
     placement: ArrayLike | None,
+    run_law: RunLaw | None,
 ) -> Plan:
     """Check the arguments of `simulate`, and list what each departure waits for."""
     b, n = occupancy(line, trains, placement), line.n_segments
@@ -117,28 +108,27 @@ def prepare(
     departures = check.count("departures", departures, 1)
     check.fits(f"departures = {departures:,} on {n:,} segments", (departures + 1) * n)
     first = check.one_each("start", check.finite("start", 0 if start is None else start), n, "node")
-    waits = _checked_delays(delays, departures, n)
+    waits = checked_delays(delays, departures, n)
     offset, gain = per_node(line, law)
+    paces = np.column_stack(per_segment(line, run_law))
 
     j = update_order(b)
     behind, ahead = (j - 1) % n, (j + 1) % n
-    links = np.column_stack([behind + n * (1 - b[j]), j, ahead + n * b[ahead], j + n]).astype(
-        np.uint64
-    )
+    links = np.column_stack([behind + n * (1 - b[j]), j, ahead + n * b[ahead], j + n, j])
     times = np.column_stack(
         [line.run_time[j], line.min_dwell[j], offset[j], gain[j], line.min_safety[ahead]]
     )
-    turn = np.argsort(j)
-    holds = sorted(((k - 1) * n + turn[node], wait) for (k, node), wait in waits.items())
-    held, seconds = map(np.array, zip(*holds, (-1, 0.0), strict=True))
-    longest = float(max(1, line.min_travel.max(), line.min_safety.max(), offset.max(), *seconds))
-    cap = min(float(first.max()) + 2.0**53 * longest, 1e300)
+    given = line.min_travel, line.min_safety, offset, paces[:, 0]
+    longest = max(1, *map(np.max, given), *(waits.values() if isinstance(waits, Mapping) else ()))
+    cap = min(float(first.max()) + 2.0**53 * float(longest), 1e300)
 
     d = np.empty((departures + 1, n))
     d[0] = first
     # Without numba, a memoryview is indexed several times faster than an array.
-    views = (array.data for array in (d.reshape(-1), links, times, held, seconds))
-    return Plan(Run(line, check.frozen(b), law, d, waits), j, (*views, n, cap))
+    views = d.reshape(-1).data, links.astype(np.uint64).data, times.data
+    extras = None if run_law is None else paces[j].data, hold_rows(waits, n).reshape(-1).data
+    empty = Run(line, check.frozen(b), law, d, waits, run_law)
+    return Plan(empty, j, (*views, *extras, n, cap))
 
 
 def simulate(
@@ -147,9 +137,10 @@ def simulate(
     departures: int = 1000,
     law: DwellLaw | None = None,
     start: ArrayLike | None = None,
-    delays: Mapping[tuple[int, int], float] | None = None,
+    delays: Delays | ArrayLike | None = None,
     *,
     placement: ArrayLike | None = None,
+    run_law: RunLaw | None = None,
 ) -> Run:
     """Run the line: each train leaves as soon as it has dwelt and the segment ahead is safe.
 
@@ -167,9 +158,13 @@ def simulate(
     start
         Departure 0 from each node, in seconds; zeros by default.
     delays
-        Maps (k, node) to the seconds by which that departure is held.
+        Maps (k, node) to the seconds by which that departure is held. Or an array of shape
+        (departures, segments), which holds departure k from node j by ``delays[k - 1, j]``. A hold
+        starts when the train is otherwise free to go.
     placement
         In place of `trains`: 1 for each segment that holds a train at the start, else 0.
+    run_law
+        An extra lower bound on run times. The line's ``run_time`` is then the fastest run.
 
     Raises
     ------
@@ -186,5 +181,5 @@ def simulate(
            [ 50.,  90., 140.],
            [190., 230., 280.]])
     """
-    plan = prepare(line, trains, departures, law, start, delays, placement)
+    plan = prepare(line, trains, departures, law, start, delays, placement, run_law)
     return plan.run(_advance(*plan.arguments))

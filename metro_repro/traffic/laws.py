@@ -1,4 +1,4 @@
-"""Dwell laws, and the passenger demand that they answer."""
+"""Dwell laws and run laws, and the passenger demand that they answer."""
 
 from dataclasses import dataclass
 
@@ -25,13 +25,44 @@ class DwellLaw:
     gain: Floats
 
     def __init__(self, offset: ArrayLike, gain: ArrayLike) -> None:
-        for name, value in (("offset", offset), ("gain", gain)):
-            array = check.finite(name, value)
-            if array.ndim > 1:
-                raise ValueError(f"{name} has shape {array.shape}; give one value per platform")
-            object.__setattr__(self, name, check.frozen(array))
-        if self.offset.ndim and self.gain.ndim:
-            check.one_each("gain", self.gain, len(self.offset), "offset")
+        _store(self, offset, gain, "platform")
+
+
+@dataclass(frozen=True, init=False, eq=False)
+class RunLaw:
+    """On every segment, run time = max(fastest run, offset − gain × s).
+
+    s is the time for which the segment has been empty when the train enters it, and the fastest
+    run is the line's ``run_time``. `offset` (in seconds) and `gain` are numbers, or one number per
+    segment. With a gain above 0, a train that is far behind the one ahead hurries.
+    """
+
+    offset: Floats
+    gain: Floats
+
+    def __init__(self, offset: ArrayLike, gain: ArrayLike) -> None:
+        _store(self, offset, gain, "segment")
+
+
+def _store(law: DwellLaw | RunLaw, offset: ArrayLike, gain: ArrayLike, place: str) -> None:
+    for name, value in (("offset", offset), ("gain", gain)):
+        array = check.finite(name, value)
+        if array.ndim > 1:
+            raise ValueError(f"{name} has shape {array.shape}; give one value per {place}")
+        object.__setattr__(law, name, check.frozen(array))
+    if law.offset.ndim and law.gain.ndim:
+        check.one_each("gain", law.gain, len(law.offset), "offset")
+
+
+def per_segment(line: Line, run_law: RunLaw | None) -> tuple[Floats, Floats]:
+    """The offset and gain of each segment. No run law is the law run time ≥ 0."""
+    if run_law is None:
+        run_law = RunLaw(0, 0)
+    check.instance("run_law", run_law, RunLaw, "a RunLaw or None")
+    return (
+        check.one_each("run_law.offset", run_law.offset, line.n_segments, "segment"),
+        check.one_each("run_law.gain", run_law.gain, line.n_segments, "segment"),
+    )
 
 
 def per_platform(line: Line, law: DwellLaw | None) -> tuple[Floats, Floats]:
@@ -89,3 +120,27 @@ def uncontrolled_law(
         Passengers per second who can board: a number, or one per platform.
     """
     return DwellLaw(0, 0 - loads(line, demand, upload_rate))
+
+
+def require_time_to_leave(line: Line, load: Floats) -> None:
+    """Refuse a λ / α of 1 or more, and name the platform."""
+    if np.any(load >= 1):
+        worst = int(load.argmax())
+        name = line.names[line.platforms[worst]]
+        raise ValueError(
+            f"no fleet can carry this demand: at platform {worst}{name and f' ({name})'} it is "
+            f"{load[worst]:.3g} times the upload rate, so a train there could never leave"
+        )
+
+
+def boarding_law(line: Line, demand: ArrayLike, upload_rate: ArrayLike = UPLOAD_RATE) -> DwellLaw:
+    """A train waits until everyone has boarded, those who come meanwhile too: gain −λ/(α − λ).
+
+    `demand` and `upload_rate` are as for `uncontrolled_law`.
+
+    >>> boarding_law(Line([30, 40, 30], [20, 0, 20], 10), demand=[10, 6]).gain.round(3)
+    array([-0.5 , -0.25])
+    """
+    load = loads(line, demand, upload_rate)
+    require_time_to_leave(line, load)
+    return DwellLaw(0, 0 - load / (1 - load))

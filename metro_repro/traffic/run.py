@@ -1,6 +1,5 @@
 """The result of a simulation, and what can be measured on it."""
 
-from collections.abc import Mapping
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -9,7 +8,16 @@ from numpy.typing import ArrayLike
 
 from metro_repro import _checks as check
 from metro_repro._checks import Floats, Ints
-from metro_repro.traffic.laws import UPLOAD_RATE, DwellLaw, per_platform, upload_rates
+from metro_repro.traffic.batches import BATCHES, half_width
+from metro_repro.traffic.delays import Delays, last_held
+from metro_repro.traffic.laws import (
+    UPLOAD_RATE,
+    DwellLaw,
+    RunLaw,
+    per_platform,
+    per_segment,
+    upload_rates,
+)
 from metro_repro.traffic.line import Line
 
 
@@ -44,8 +52,8 @@ class Run:
 
     Attributes
     ----------
-    line, placement, law, delays
-        What was simulated.
+    line, placement, law, delays, run_law
+        What was simulated. An array of delays is a read-only view of the one given, not a copy.
     departure
         Shape (departures + 1, n).
     """
@@ -54,7 +62,8 @@ class Run:
     placement: Ints
     law: DwellLaw | None
     departure: Floats
-    delays: Mapping[tuple[int, int], float]
+    delays: Delays | Floats
+    run_law: RunLaw | None = None
 
     def __repr__(self) -> str:
         return f"<Run of {self.trains} trains and {len(self.departure) - 1} departures>"
@@ -64,11 +73,24 @@ class Run:
         """The paper's m."""
         return int(self.placement.sum())
 
+    def _entry(self) -> Floats:
+        """The same train's departure from the node behind."""
+        behind = np.roll(self.departure, 1, axis=1)
+        return np.where(self.placement, behind[:-1], behind[1:])
+
+    @cached_property
+    def run_time(self) -> Floats:
+        """r: the time taken over segment j by the train that makes departure k from node j."""
+        if self.run_law is None:
+            return np.broadcast_to(self.line.run_time, self.departure[1:].shape)
+        offset, gain = per_segment(self.line, self.run_law)
+        asked = offset - gain * (self._entry() - self.departure[:-1])
+        return check.frozen(np.maximum(self.line.run_time, asked))
+
     @cached_property
     def arrival(self) -> Floats:
         """a: the same train's departure from the node behind, plus the run time."""
-        behind = np.roll(self.departure, 1, axis=1)
-        return check.frozen(np.where(self.placement, behind[:-1], behind[1:]) + self.line.run_time)
+        return check.frozen(self._entry() + self.run_time)
 
     @cached_property
     def dwell(self) -> Floats:
@@ -104,18 +126,46 @@ class Run:
         elapsed = (self.departure[-1] - self.departure[skip]).mean()
         return float(elapsed / (len(self.departure) - 1 - skip))
 
+    def headway_interval(
+        self, skip: int | None = None, confidence: float = 0.95
+    ) -> tuple[float, float]:
+        """A confidence interval round ``mean_headway(skip)``, for a run with random delays.
+
+        The departures after the first `skip` are cut into 20 batches, whose mean headways are
+        taken to be independent and normal. That needs batches that outlast the line's memory: of
+        some hundreds of departures on line 14. Warns if the batches show a trend.
+        """
+        skip, last = self._skipped(skip), len(self.departure) - 1
+        if last - skip < BATCHES:
+            raise ValueError(
+                f"{last - skip} departures are left after skip = {skip}; an interval needs at "
+                f"least {BATCHES}, and should have thousands"
+            )
+        edges = np.linspace(skip, last, BATCHES + 1).round().astype(int)
+        means = np.diff(self.departure[edges].mean(axis=1)) / np.diff(edges)
+        middle, half = self.mean_headway(skip), half_width(means, confidence)
+        return middle - half, middle + half
+
     def headway_bounds(self) -> tuple[float, float]:
         """Bounds on the long-run headway that use no formula for it.
 
         Over any p departures, the headway lies between the least and the greatest advance of a
         node, divided by p. These are the best such bounds for windows that end the run and hold
-        no injected delay. They meet once the run repeats itself. They need gains from 0 to 1.
+        no injected delay. They meet once the run repeats itself. They need a monotone rule: gains
+        from 0 to 1, in the run law too.
         """
-        gain = per_platform(self.line, self.law)[1]
-        check.require("gain", gain, (gain >= 0) & (gain <= 1), "from 0 to 1 for these bounds")
-        calm = self.departure[max((k for k, _ in self.delays), default=0) :]
+        gains = {
+            "gain": per_platform(self.line, self.law)[1],
+            "run_law.gain": per_segment(self.line, self.run_law)[1],
+        }
+        for name, gain in gains.items():
+            check.require(name, gain, (gain >= 0) & (gain <= 1), "from 0 to 1 for these bounds")
+        calm = self.departure[last_held(self.delays) :]
         if len(calm) < 2:
-            raise ValueError("the run must go on after its last delay to bound the headway")
+            raise ValueError(
+                "the run must go on after its last delay to bound the headway; for random delays, "
+                "use headway_interval"
+            )
         pace = (calm[-1] - calm[-2::-1]) / np.arange(1, len(calm))[:, None]
         lower, upper = float(pace.min(axis=1).max()), float(pace.max(axis=1).min())
         return min(lower, upper), max(lower, upper)  # rounding can cross them

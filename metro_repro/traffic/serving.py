@@ -15,13 +15,26 @@ from metro_repro.traffic.headways import (
     maxplus_headway,
     number_or_array,
 )
-from metro_repro.traffic.laws import UPLOAD_RATE, DwellLaw, loads
+from metro_repro.traffic.laws import UPLOAD_RATE, DwellLaw, loads, require_time_to_leave
 from metro_repro.traffic.line import Line
 
 
 def _least_fleet(load: Floats) -> int:
     """The least m above Σ λ/α, where a sum rounded to just below a whole number reaches it."""
     return math.floor(load.sum() * (1 + 1e-12)) + 1
+
+
+def require_enough_trains(line: Line, m: int, load: Floats) -> None:
+    """Refuse a demand that m trains cannot carry, with the cause and the least fleet that can."""
+    require_time_to_leave(line, load)
+    if m < (needed := _least_fleet(load)):
+        remedy = f"the least fleet that can is {needed} trains"
+        if needed >= line.n_segments:
+            remedy = f"no fleet can, as it takes {needed} and at most {line.n_segments - 1} move"
+        raise ValueError(
+            f"trains is {m}, too few to carry this demand: boarding alone keeps "
+            f"{load.sum():.4g} trains at platforms at all times; {remedy}"
+        )
 
 
 def serving_headway(
@@ -61,20 +74,6 @@ def serving_law(
     m, load = moving_fleet(line, trains), loads(line, demand, upload_rate)
     delta = check.finite("gain", gain)
     check.require("gain", delta, 0 < check.single("gain", delta) < 1, "strictly between 0 and 1")
-    if np.any(load >= 1):
-        worst = int(load.argmax())
-        name = line.names[line.platforms[worst]]
-        raise ValueError(
-            f"no fleet can carry this demand: at platform {worst}{name and f' ({name})'} it is "
-            f"{load[worst]:.3g} times the upload rate, so a train there could never leave"
-        )
-    if m < (needed := _least_fleet(load)):
-        remedy = f"the least fleet that can is {needed} trains"
-        if needed >= line.n_segments:
-            remedy = f"no fleet can, as it takes {needed} and at most {line.n_segments - 1} move"
-        raise ValueError(
-            f"trains is {m}, too few to carry this demand: boarding alone keeps "
-            f"{load.sum():.4g} trains at platforms at all times; {remedy}"
-        )
+    require_enough_trains(line, m, load)
     h = serving_headway(line, m, demand, upload_rate)
     return DwellLaw((1 - delta) * load * h + delta * h, delta)

@@ -18,6 +18,7 @@ from metro_repro.traffic import (
     models,
     phases,
     run,
+    running,
     serving,
     steady,
 )
@@ -36,6 +37,7 @@ FAULTS = {
 
 # Faults that one particular claim must catch.
 AIMED = {
+    "Theorem D": (running.running_control, "np.arctanh(net)", "net"),
     "Theorem C": (capacity.FullLine.factor, "self.full, m", "self.line, m"),
     "Semiring axioms": (algebra.oplus, "np.maximum", "np.minimum"),
     "Evaluation is a homomorphism": (polynomial._product, "np.add.outer", "np.maximum.outer"),
@@ -142,8 +144,8 @@ UNEVEN = {
     "a hold at the wrong node": (
         "Theorem V.1, uneven lines",
         dynamics.prepare,
-        "turn[node]",
-        "node",
+        "j + n, j]",
+        "j + n, np.arange(n)]",
     ),
     "the default upload rate": (
         "No control: dwell, uneven lines",
@@ -259,7 +261,7 @@ def test_the_control_is_checked_under_both_readings(results):
     both = {name for name, result in results.items() if result.ours_platforms is not None}
     assert both == {
         name for name, r in results.items() if r.chapter >= 9 and r.verdict != "fitted"
-    } - {"Theorem A", "Theorem B", "Theorem C"}
+    } - {f"Theorem {letter}" for letter in "ABCD"}
     served = results["Control meets demand"]
     assert (served.ours, served.ours_platforms) == pytest.approx((8.35, 8.77), abs=0.005)
 

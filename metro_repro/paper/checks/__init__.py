@@ -2,18 +2,19 @@
 
 To add one, write a function from `Evidence` to `Finding` in its section's module, under
 ``@SECTION.claim(...)``. It should compare routes that share no formula. `verify` and the
-scorecard then show it. A new module must be listed here. What is not in the paper goes in `ours`.
+scorecard then show it. A new module must be listed here. What is not in the paper is one
+section, which `ours` begins and `extensions` goes on with.
 """
 
 from metro_repro.paper.checks import (
     algebra,
     control,
     diagram,
+    extensions,
     instability,
     introduction,
     maps,
     model,
-    ours,
     phases,
     results,
 )
@@ -30,6 +31,6 @@ SECTIONS = tuple(
         instability,
         control,
         results,
-        ours,
+        extensions,
     )
 )
