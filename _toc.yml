@@ -28,10 +28,12 @@ parts:
       - file: book/10-closed-form
       - file: book/11-serving
       - file: book/12-full-trains
+      - file: book/13-running-times
+      - file: book/14-random-delays
   - caption: Practice
     numbered: 1
     chapters:
-      - file: book/13-your-line
+      - file: book/15-your-line
   - caption: Reference
     chapters:
       - file: book/scorecard

@@ -183,7 +183,7 @@ def test_theorem_b_when_the_shares_round_to_just_below_the_fleet():
 def test_cutting_a_line(distances, data):
     dwells = data.draw(lists(st.integers(10, 60), len(distances) + 1))
     line = mr.build_line(list(map(str, range(len(dwells)))), distances, dwells=dwells)
-    assert_allclose(code(13)["travel_times"](distances, dwells), line.min_travel)
+    assert_allclose(code(15)["travel_times"](distances, dwells), line.min_travel)
 
 
 @pytest.mark.parametrize("seed", range(10))
@@ -208,8 +208,8 @@ def test_reading_a_timetable(seed, tmp_path):
     for name, rows in files.items():
         (tmp_path / f"{name}.txt").write_text("\n".join(rows))
     survey = mr.read_survey(tmp_path)
-    assert survey.timetable.peak_headway == code(13)["peak_headway"](starts)
-    least = mr.build_line(list("ABCDE"), metres, run_times=code(13)["least_times"](metres, runs))
+    assert survey.timetable.peak_headway == code(15)["peak_headway"](starts)
+    least = mr.build_line(list("ABCDE"), metres, run_times=code(15)["least_times"](metres, runs))
     assert survey.line.min_travel.max() == pytest.approx(least.min_travel.max())
 
 
@@ -227,3 +227,35 @@ def test_full_trains(case, data, capacity, upload):
     if trips.any():
         most = mr.passengers.carrying_capacity(line, m, trips, capacity, upload)
         assert code(12)["most_carried"](line, m, trips, capacity, upload) == pytest.approx(most)
+
+
+@given(loaded_lines(), st.integers(0, 99))
+def test_run_laws_and_their_modes(case, seed):
+    (line, b), rng = case, np.random.default_rng(seed)
+    offset, gain, eta, start = rng.random((4, len(b))) * [[150], [0.9], [0.4], [99]]
+    eta *= line.is_platform
+    law, run_law = mr.boarding_law(line, eta[line.is_platform], 1), mr.RunLaw(offset, gain)
+    run = mr.simulate(line, None, 1, law, start, placement=b, run_law=run_law)
+    ours = code(13)["next_departures"](start, b, line, offset, gain, eta / (1 - eta))
+    assert_allclose(ours, run.departure[1])
+
+    gamma = (gain - eta) / (1 - eta)
+    polynomial = np.poly(gamma)  # the characteristic equation, times z^(n − m)
+    polynomial[sum(b)] -= np.prod(1 - gamma)
+    assert_allclose(np.poly(code(13)["modes"](b, gamma)), polynomial, atol=1e-8)
+
+
+@given(loaded_lines(), st.integers(0, 99))
+def test_random_holds(case, seed):
+    (line, b), rng = case, np.random.default_rng(seed)
+    holds = rng.exponential(9, (25, len(b)))
+    run = mr.simulate(line, None, 25, delays=holds, placement=b)
+    assert_allclose(code(14)["held_run"](line, b, holds), run.departure)
+    assert_allclose(code(14)["interval"](run, 5), run.headway_interval(5), rtol=1e-4, atol=1e-2)
+
+    fixed = mr.simulate(line, None, 25, delays=holds[[0] * 25], placement=b)
+    mean = mr.simulate(code(14)["mean_line"](line, holds[0]), None, 25, placement=b)
+    assert_allclose(mean.departure, fixed.departure)
+
+    slow = mr.simulate(line, None, 25, delays=2 * holds, placement=b).departure
+    assert_allclose(code(14)["held_run"](line, b, 0 * holds, slow), slow)
