@@ -1,5 +1,6 @@
 """The line's recurrence, with a stock on each platform and a load in each train."""
 
+from dataclasses import replace
 from math import inf
 from typing import Any
 
@@ -172,7 +173,7 @@ def simulate(
     given = (platform, train, np.column_stack([demand, upload]), shares, factors)
     views = [np.ascontiguousarray(array).data for array in given]
     arguments: list[Any] = [*plan.arguments, *views, limits, aboard.data, out.data]
-    run = plan.run(_advance(*arguments))
+    run = replace(plan, empty=replace(plan.empty, wait=limits[2])).run(_advance(*arguments))
     left, on, off, load, away = check.frozen(out)[1:].transpose(1, 0, 2)
     matrix, factors = check.frozen(matrix), check.frozen(factors)
     return Ride(run, matrix, limits[0], limits[1], factors, on, off, load, left, away)

@@ -290,14 +290,17 @@ def gain_explorer(roots: Mapping[str, ArrayLike], spreads: Mapping[str, ArrayLik
     """The gain moves complex `roots` across the unit circle, above what becomes of a delay.
 
     The keys of both label the slider. `spreads` has the spread of the lateness, in seconds, after
-    each round. One root at 1, which is the common shift, is left out of the title.
+    each round. A root at 1, which is the common shift, is left out of the title.
     """
     if not roots or list(roots) != list(spreads):
         raise ValueError("roots and spreads must have the same keys, and at least one")
     frames, reach, rounds = {}, 1.0, 1
     for label in roots:
-        z, spread = np.asarray(roots[label], complex), check.finite("spreads", spreads[label])
-        size = np.where(np.arange(len(z)) == abs(z - 1).argmin(), 0, abs(z))
+        z, spread = np.asarray(roots[label], complex), check.non_negative("spreads", spreads[label])
+        for name, values in ("roots", z), ("spreads", spread):
+            if values.ndim != 1 or not values.size or not np.isfinite(values).all():
+                raise check.wrong(f"{name}[{label!r}]", values, "a list of finite numbers")
+        size = np.where(abs(z - 1) < 1e-6, 0, abs(z))
         dots = {"size": 8, "color": [RED if x > 1 else BLUE for x in size]}
         frames[label] = (
             f"largest |z| apart from z = 1: {size.max():.3f}",
@@ -319,5 +322,5 @@ def gain_explorer(roots: Mapping[str, ArrayLike], spreads: Mapping[str, ArrayLik
         | {"constrain": "domain"},
         xaxis2={"title": "departure k", "anchor": "y2", "range": [0, rounds]},
         yaxis2={"title": "spread (s)", "domain": [0, 0.33], "type": "log", "range": [-3, 3]}
-        | {"dtick": 1, "tickformat": "~g"},
+        | {"anchor": "x2", "dtick": 1, "tickformat": "~g"},
     )

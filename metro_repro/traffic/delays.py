@@ -45,6 +45,8 @@ def last_held(delays: Delays | Floats) -> int:
     """The k of the last departure that is held, or 0."""
     if isinstance(delays, Mapping):
         return max((k for k, _ in delays), default=0)
+    if delays[-1].any():  # as with random delays, which need not be read then
+        return len(delays)
     return int(np.flatnonzero(delays.any(axis=1)).max(initial=-1)) + 1
 
 

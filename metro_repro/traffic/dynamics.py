@@ -11,7 +11,7 @@ from metro_repro import _checks as check
 from metro_repro._checks import Ints
 from metro_repro._compile import compiled
 from metro_repro._order import generations
-from metro_repro.traffic.delays import Delays, checked_delays, hold_rows
+from metro_repro.traffic.delays import Delays, checked_delays, hold_rows, last_held
 from metro_repro.traffic.fleet import moving_fleet, occupancy
 from metro_repro.traffic.laws import DwellLaw, RunLaw, per_node, per_segment
 from metro_repro.traffic.line import Line
@@ -127,7 +127,8 @@ def prepare(
     # Without numba, a memoryview is indexed several times faster than an array.
     views = d.reshape(-1).data, links.astype(np.uint64).data, times.data
     extras = None if run_law is None else paces[j].data, hold_rows(waits, n).reshape(-1).data
-    empty = Run(line, check.frozen(b), law, d, waits, run_law)
+    last = None if isinstance(waits, Mapping) else last_held(waits)  # the array may be used again
+    empty = Run(line, check.frozen(b), law, d, waits, run_law, last)
     return Plan(empty, j, (*views, *extras, n, cap))
 
 

@@ -69,8 +69,7 @@ def per_platform(line: Line, law: DwellLaw | None) -> tuple[Floats, Floats]:
     """The offset and gain of each platform. No law is the law dwell ≥ 0."""
     if law is None:
         law = DwellLaw(0, 0)
-    if not isinstance(law, DwellLaw):
-        raise ValueError(f"law is {law!r}; it must be a DwellLaw or None")
+    check.instance("law", law, DwellLaw, "a DwellLaw or None")
     return (
         check.one_each("offset", law.offset, line.n_platforms, "platform"),
         check.one_each("gain", law.gain, line.n_platforms, "platform"),

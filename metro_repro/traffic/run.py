@@ -1,5 +1,6 @@
 """The result of a simulation, and what can be measured on it."""
 
+import warnings
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -56,6 +57,10 @@ class Run:
         What was simulated. An array of delays is a read-only view of the one given, not a copy.
     departure
         Shape (departures + 1, n).
+    last_hold
+        With an array of delays, the k of the last departure that it held, or 0. Otherwise None.
+    wait
+        The longest that passengers could keep a train; see `passengers.simulate`.
     """
 
     line: Line
@@ -64,6 +69,8 @@ class Run:
     departure: Floats
     delays: Delays | Floats
     run_law: RunLaw | None = None
+    last_hold: int | None = None
+    wait: float = 0
 
     def __repr__(self) -> str:
         return f"<Run of {self.trains} trains and {len(self.departure) - 1} departures>"
@@ -132,14 +139,22 @@ class Run:
         """A confidence interval round ``mean_headway(skip)``, for a run with random delays.
 
         The departures after the first `skip` are cut into 20 batches, whose mean headways are
-        taken to be independent and normal. That needs batches that outlast the line's memory: of
-        some hundreds of departures on line 14. Warns if the batches show a trend.
+        taken to be independent and normal. That needs batches that outlast the line's memory, or
+        the interval is too short. On line 14, with batches of 200 departures, a 95 % interval is
+        right about nine times in ten. Warns if the batches show a trend, or have fewer departures
+        than the line has segments.
         """
         skip, last = self._skipped(skip), len(self.departure) - 1
         if last - skip < BATCHES:
             raise ValueError(
                 f"{last - skip} departures are left after skip = {skip}; an interval needs at "
                 f"least {BATCHES}, and should have thousands"
+            )
+        if last - skip < (wanted := BATCHES * self.line.n_segments):
+            warnings.warn(
+                f"only {last - skip} departures are left after skip = {skip}, so the interval is "
+                f"probably too short; on this line use at least {wanted:,}",
+                stacklevel=2,
             )
         edges = np.linspace(skip, last, BATCHES + 1).round().astype(int)
         means = np.diff(self.departure[edges].mean(axis=1)) / np.diff(edges)
@@ -160,7 +175,13 @@ class Run:
         }
         for name, gain in gains.items():
             check.require(name, gain, (gain >= 0) & (gain <= 1), "from 0 to 1 for these bounds")
-        calm = self.departure[last_held(self.delays) :]
+        if self.wait:
+            raise ValueError(
+                f"wait is {self.wait:g}; it must be 0 for these bounds, since a rule under which "
+                "passengers keep a train is not monotone"
+            )
+        last = last_held(self.delays) if self.last_hold is None else self.last_hold
+        calm = self.departure[last:]
         if len(calm) < 2:
             raise ValueError(
                 "the run must go on after its last delay to bound the headway; for random delays, "

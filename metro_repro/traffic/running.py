@@ -85,7 +85,7 @@ def running_control(
         As for `uncontrolled_law`.
     margin
         A run is planned at (1 + `margin`) times the fastest: a number, or one per segment. With no
-        time to spare a late train cannot hurry, so that segment's gain counts as 0 in `stability`.
+        time to spare a late train cannot hurry, so that segment's gain is set to 0.
     gain
         The seconds that a train saves on a segment for each second by which it enters it late,
         from 0 to below 1: a number, or one per segment.
@@ -102,7 +102,7 @@ def running_control(
     check.require("margin", extra, extra <= 1e6, "a share of the run time, such as 0.1 for 10 %")
     check.require("gain", delta, (delta >= 0) & (delta < 1), "0 or more, and below 1")
     extra = check.one_each("margin", extra, n, "segment")
-    delta = check.one_each("gain", delta, n, "segment")
+    delta = check.one_each("gain", delta, n, "segment") * (extra * line.run_time > 0)
     require_enough_trains(line, m, load)
 
     padded, share = replace(line, run_time=(1 + extra) * line.run_time), np.zeros(n)
@@ -122,10 +122,8 @@ def running_control(
             f"control is only for free flow, and {remedy if most else 'no smaller fleet will do'}"
         )
 
-    # Where a law just ties with its least time, take the case that is worse for stability.
-    hurries = np.where(padded.run_time > line.run_time, delta, 0)
-    boards = np.where(share * h >= line.min_dwell, share, 0)
-    net = (hurries - boards) / (1 - boards)
+    boards = np.where(share * h >= line.min_dwell, share, 0)  # in a tie, the less stable case
+    net = (delta - boards) / (1 - boards)
     start = np.cumsum(travel - b * h)
     return RunningControl(
         law=boarding_law(line, demand, upload_rate),

@@ -245,6 +245,7 @@ def test_run_laws_and_their_modes(case, seed):
     assert_allclose(np.poly(code(13)["modes"](b, gamma)), polynomial, atol=1e-8)
 
 
+@pytest.mark.filterwarnings("ignore:only 20 departures")
 @given(loaded_lines(), st.integers(0, 99))
 def test_random_holds(case, seed):
     (line, b), rng = case, np.random.default_rng(seed)

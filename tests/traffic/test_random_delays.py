@@ -59,8 +59,10 @@ def test_bounds_use_only_what_follows_the_last_hold():
     holds[6, 1] = 50
     assert mr.simulate(RING, 1, 9, delays=holds).headway_bounds() == (140, 140)
     holds[8, 0] = 1
+    run = mr.simulate(RING, 1, 9, delays=holds)
+    holds[:] = 0  # the caller's array is used again
     with pytest.raises(ValueError, match="headway_interval"):
-        mr.simulate(RING, 1, 9, delays=holds).headway_bounds()
+        run.headway_bounds()
 
 
 @pytest.mark.parametrize(("n", "m"), [(2, 1), (4, 2), (7, 2), (9, 6)])
@@ -86,7 +88,9 @@ def test_the_interval_refuses_what_it_cannot_judge():
     with pytest.raises(ValueError, match="at least 20"):
         exclusion(4, 2, 38, seed=0).headway_interval()
     with pytest.raises(ValueError, match="confidence is 95"):
-        exclusion(4, 2, 99, seed=0).headway_interval(confidence=95)
+        exclusion(4, 2, 200, seed=0).headway_interval(confidence=95)
+    with pytest.warns(UserWarning, match="probably too short; .* at least 80"):
+        exclusion(4, 2, 99, seed=0).headway_interval()
     growing = np.outer(np.linspace(0, 50, 400), [1, 1, 1])
     with pytest.warns(UserWarning, match="has not settled"):
         mr.simulate(RING, 1, 400, delays=growing).headway_interval()

@@ -11,6 +11,7 @@ from support import controlled_lines, lists, seconds
 
 import metro_repro as mr
 from metro_repro import plots
+from metro_repro.plots import explorers
 from metro_repro.plots.trains import traces
 
 RING = mr.Line([30, 40, 30], [20, 0, 20], 10)
@@ -202,3 +203,25 @@ def test_the_two_kinds_of_law_are_not_confused():
         mr.simulate(RING, 1, law=mr.RunLaw(40, 0.5))
     with pytest.raises(ValueError, match=r"run_law.offset has length 2; .* per segment \(3\)"):
         mr.simulate(RING, 1, run_law=mr.RunLaw([40, 40], 0.5))
+
+
+def test_a_segment_with_no_margin_gets_no_gain(line14):
+    """It could only slow trains down, and then the sum would say nothing."""
+    plan = mr.running_control(line14, 10, 5, np.arange(78) % 2 / 10, 0.08)
+    assert not plan.run_law.gain[::2].any() and plan.stability < 0
+    assert follow(line14, 10, plan, 0.001, 600)[-1] > 100
+
+
+def test_bounds_refuse_a_run_whose_passengers_keep_the_trains():
+    ride = mr.passengers.simulate(RING, 1, [[0, 9], [9, 0]], departures=9, wait=35)
+    with pytest.raises(ValueError, match="wait is 35"):
+        ride.run.headway_bounds()
+
+
+def test_the_explorer_leaves_out_no_root_but_1():
+    pytest.importorskip("plotly")
+    for roots in [1.5, 0.2], [1, -1.5]:
+        figure = explorers.gain_explorer({"a": roots}, {"a": [1, 2]}).figure
+        assert figure.layout.title.text.endswith("1.500")
+    with pytest.raises(ValueError, match="roots"):
+        explorers.gain_explorer({"a": [1, np.nan]}, {"a": [1, 2]})
