@@ -11,9 +11,9 @@ from pathlib import Path
 import numpy as np
 
 import metro_repro as mr
-from metro_repro.traffic.dynamics import update_order
 from metro_repro.traffic.fleet import occupancy
 from metro_repro.traffic.laws import per_node, per_segment
+from metro_repro.traffic.links import ring_links
 
 HERE = Path(__file__).parent
 
@@ -53,7 +53,7 @@ def c_loop(
     It takes a run law or an array of delays, but not both.
     """
     library, b = _library("cc", "recurrence.c", "gcc"), occupancy(line, trains, None)
-    data = [update_order(b), b, line.run_time, line.min_dwell, line.min_safety]
+    data = [ring_links(b).order(), b, line.run_time, line.min_dwell, line.min_safety]
     loop, data = library.simulate, [*data, *per_node(line, law)]
     if run_law is not None:
         loop, data = library.hurried, [*data, np.array(per_segment(line, run_law))]
@@ -75,7 +75,14 @@ def c_ride(
 ) -> Callable[[], np.ndarray]:
     """The same with passengers, in trains of 722. It returns the loads."""
     library, b = _library("cc", "recurrence.c", "gcc"), occupancy(line, trains, None)
-    data = update_order(b), b, line.run_time, line.min_dwell, line.min_safety, *per_node(line, law)
+    data = (
+        ring_links(b).order(),
+        b,
+        line.run_time,
+        line.min_dwell,
+        line.min_safety,
+        *per_node(line, law),
+    )
     count, demand = line.n_platforms, trips.sum(axis=1)
     platform = np.where(line.is_platform, np.cumsum(line.is_platform) - 1, -1)
     shares = trips / np.where(demand > 0, demand, 1)[:, None]

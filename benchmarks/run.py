@@ -16,7 +16,7 @@ from pathlib import Path
 
 import numpy as np
 from peers import MissingPeerError, c_loop, c_ride, solver
-from workloads import layered_graph, random_graph, random_ring, sparse_graph, write_feed
+from workloads import layered_graph, paris_13, random_graph, random_ring, sparse_graph, write_feed
 
 import metro_repro as mr
 from metro_repro.paper.experiments import simulated_sweep
@@ -136,6 +136,22 @@ def riding() -> Iterator[Row]:
         times = medians(ours(100_000, wait), theirs, repeats=15)
         yield compared(f"`passengers.simulate`, `wait={wait}`, beside C", *times, 1.2)
     yield scaled("`passengers.simulate`", [ours(50_000, 60)], [ours(500_000, 60)])
+
+
+def junctions() -> Iterator[Row]:
+    name, fork = paris_13()
+    n = fork.line.n_segments
+
+    def every_fleet(fork: mr.junction.Junction) -> Work:
+        return lambda: [mr.junction.best_split(fork, m) for m in range(n + 1)]
+
+    for pattern, most in ((1, 2), 0.2), ((1, 1, 2), 5):
+        (took,) = medians(every_fleet(mr.junction.Junction(fork.line, fork.sizes, pattern)))
+        yield limited(f"Every fleet's best split, {name}, {pattern}", took, most)
+    split, each = mr.junction.best_split(fork, 50), int(fork.visits @ fork.sizes)
+    ours = partial(mr.junction.simulate, fork, split, 100 * n)
+    ring = partial(mr.simulate, fork.line, 50, 100 * each)  # as many departures in all
+    yield compared("`junction.simulate`, beside the ring", *medians(ours, ring, repeats=15), 1.2)
 
 
 def beside(
@@ -296,7 +312,18 @@ def hardware() -> str:
 def main() -> int:
     groups = {
         g.__name__: g
-        for g in (simulation, riding, graphs, sparse, rings, sweep, commands, feeds, make)
+        for g in (
+            simulation,
+            riding,
+            junctions,
+            graphs,
+            sparse,
+            rings,
+            sweep,
+            commands,
+            feeds,
+            make,
+        )
     }
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--only", nargs="+", choices=groups, default=list(groups))

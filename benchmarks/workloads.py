@@ -7,6 +7,7 @@ from pathlib import Path
 import numpy as np
 
 import metro_repro as mr
+from metro_repro.junction.build import join
 from metro_repro.maxplus import EventGraph
 
 STOPS = 25
@@ -76,3 +77,12 @@ def write_feed(folder: Path, rows: int, routes: int) -> Path:
                         f"weekday-{trip:08},{clock[t]},{clock[t + 20]},S{stop},{i},{1050 * i}\n"
                     )
     return path
+
+
+def paris_13() -> tuple[str, mr.junction.Junction]:
+    """The real line if the public feeds are beside the checkout, and else one of its shape."""
+    feed = Path(__file__).parents[2] / "shared" / "data" / "gtfs" / "paris-line13.zip"
+    if feed.exists():
+        return "Paris 13", mr.read_survey(feed).junction
+    rings = [mr.build_line([*map(str, range(18 + size))], [750] * (17 + size)) for size in (6, 8)]
+    return "a line shaped like Paris 13", join(rings, 18, 18, (1, 2))

@@ -1,6 +1,6 @@
 """Max-plus traffic theory for metro lines. Seconds, metres and passengers per second throughout."""
 
-from metro_repro import dynprog, maxplus, passengers
+from metro_repro import dynprog, junction, maxplus, passengers
 from metro_repro._errors import ConvergenceError, DeadlockError
 from metro_repro.paper.table1 import line14
 from metro_repro.readers import Survey, Timetable, read_gtfs, read_line, read_survey
@@ -43,6 +43,7 @@ __all__ = [
     "dynprog",
     "event_graph",
     "headway",
+    "junction",
     "line14",
     "maxplus",
     "passengers",

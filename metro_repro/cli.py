@@ -103,6 +103,7 @@ def _parser() -> argparse.ArgumentParser:
     add("--loop", action="store_true", help="the line is a circle")
     add("--trains", type=int, metavar="M", help="the fleet to report on; default: the best")
     add("--headway", type=float, metavar="S", help="find the fleet for a train every S seconds")
+    add("--pattern", metavar="P", help="the order in which a fork's branches are served, as 1,1,2")
     add("--demand", type=float, metavar="X", help="passengers per second arriving at each platform")
     add("--json", action="store_true", help="print JSON in place of text")
     add("--out", type=Path, metavar="DIR", help="write the diagrams and their CSVs to this folder")

@@ -63,3 +63,25 @@ def least_rate(system):
     result = linprog(np.eye(n + 1)[n], rows[usable], -system.c[usable], bounds=(None, None))
     assert result.success
     return result.fun
+
+
+PATTERNS = (1, 2), (1, 1, 2), (2, 1, 2), (1, 2, 3), (1, 1, 2, 2), (1, 2, 1, 3), (1, 2, 2, 1, 2)
+
+
+@st.composite
+def forks(draw, patterns=PATTERNS, most=6):
+    pattern = draw(st.sampled_from(patterns))
+    sizes = draw(lists(st.integers(1, most), max(pattern) + 1))
+    rng = np.random.default_rng(draw(st.integers(0, 9999)))
+    run, dwell, safety = rng.integers(1, 60, (3, sum(sizes)))
+    line = mr.Line(run, dwell * (rng.random(sum(sizes)) < 0.4), safety)
+    return mr.junction.Junction(line, sizes, pattern)
+
+
+@st.composite
+def loaded_forks(draw, patterns=PATTERNS):
+    """A junction, a split, and a placement of that split. It may be a deadlock."""
+    fork, rng = draw(forks(patterns)), np.random.default_rng(draw(st.integers(0, 9999)))
+    split = [int(rng.integers(n + 1)) for n in fork.sizes]
+    parts = [rng.permutation(n) < m for n, m in zip(fork.sizes, split, strict=True)]
+    return fork, split, np.concatenate(parts).astype(int).tolist()

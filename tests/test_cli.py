@@ -24,7 +24,7 @@ def test_verify(capsys):
         f"Theorem {n}" for n in ["II.1", "II.2", "II.3", "III.1", "III.2", "V.1", "V.2", "V.3"]
     }
     ours = {claim["claim"] for claim in report["claims"] if claim["section"] == "ours"}
-    assert ours == {*(f"Theorem {letter}" for letter in "ABCD"), "Threshold is sharp"}
+    assert ours == {*(f"Theorem {letter}" for letter in "ABCDE"), "Threshold is sharp"}
 
 
 def test_verify_fails(capsys, monkeypatch):

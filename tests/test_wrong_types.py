@@ -23,12 +23,15 @@ A = [[1, 2], [3, 4]]
 GRAPH = maxplus.EventGraph(2, [0, 1], [1, 0], [5, 4], 1)
 TRIPS = [[0, 1], [1, 0]]
 RIDE = mr.passengers.simulate(LINE, 2, TRIPS, departures=20)
+FORK = mr.junction.Junction(LINE, (2, 1, 1))
+FORKED = mr.junction.simulate(FORK, (1, 0, 1), 9)
 GRID = np.array([[60.0, 70.0], [80.0, 90.0]])
 
 # An instance of each class whose methods take arguments.
 INSTANCES = [
     RUN,
     RIDE,
+    FORKED,
     GRAPH,
     maxplus.Polynomial([0, 3]),
     maxplus.PolynomialMatrix([A, A]),
@@ -50,6 +53,7 @@ GOOD = {
     **{"exact": {"even": GRID}, "per_hour": GRID, "regions": [["a", "b"], ["a", "b"]]},
     **{"placement": [1, 0, 1, 0], "runs": [RUN], "times": [0, 9], "headways": {"even": GRID}},
     **{"trips": TRIPS, "capacity": 100, "ride": RIDE, "rides": {"1": RIDE}},
+    **{"fork": FORK, "sizes": (2, 1, 1), "split": (1, 0, 1), "segment": 0},
     **{"graphs": {0: GRAPH}, "critical": {0: [0]}, "phases": ["free flow"]},
 }
 ON_A_GRID = {"trains": [1, 2], "demand": [1, 2]}
@@ -57,6 +61,8 @@ OTHERWISE = {
     **{f"maxplus.{name}": {"A": np.negative(A)} for name in ("plus", "star")},
     "metro_repro.running_control": {"trains": 1},
     "explorers.gain_explorer": {"roots": {"0": [1, 0.5j]}, "spreads": {"0": [1, 2]}},
+    "plots.junction_diagram": {"run": FORKED},
+    "explorers.junction_explorer": {"runs": {"a": FORKED}},
     "plots.canvas": {"rows": 1},
     "plots.demand_bars": {"demand": [1, 2]},
     "plots.line_map": {"line": mr.line14(), "placement": [0] * 78},
@@ -73,6 +79,7 @@ OTHERWISE = {
     **{f"{name}.__call__": {"x": 1} for name in ("Polynomial", "PolynomialMatrix")},
 }
 SHORT = {
+    **{f"junction.{name}": {"split": (1, 0, 1)} for name in ("simulate", "event_graph")},
     "passengers.simulate": {"trips": TRIPS},
     "figures.table_2": {"departures": 2},
     "figures.figure_3": {"departures": 2},

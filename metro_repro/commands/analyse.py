@@ -6,7 +6,7 @@ from argparse import Namespace
 from dataclasses import replace
 
 from metro_repro import _checks as check
-from metro_repro.commands import flags, report, text
+from metro_repro.commands import flags, forks, report, text
 from metro_repro.commands.output import make_folder, print_json, status
 from metro_repro.readers import EXAMPLE_TABLE, Survey, read_survey
 from metro_repro.traffic.phases import phase_diagram
@@ -31,6 +31,7 @@ def _read(args: Namespace) -> Survey:
         raise ValueError(str(error).replace(" segment_length (", " --segment-length (")) from None
     finally:
         status()
+    survey = forks.with_pattern(survey, args.pattern)
     notes = survey.notes
     if survey.demand and args.demand is not None:
         notes += ("--demand replaces the table's demand.",)
@@ -52,6 +53,7 @@ def run(args: Namespace) -> int:
     trains = (needed or diagram.optimal_trains) if args.trains is None else args.trains
     check.count("--trains", trains, 0, line.n_segments)
     numbers = report.numbers(survey, diagram, trains, demand, boarding, wanted)
+    numbers["junction"] = forks.numbers(survey, args, numbers["warnings"])
 
     if args.out:
         from metro_repro.commands.diagrams import write_paths, write_phases

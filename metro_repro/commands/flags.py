@@ -86,7 +86,7 @@ def without_effect(args: Namespace, survey: Survey, has_demand: bool) -> Iterato
         if getattr(args, name) is not None:
             yield f"{flag(name)} has no effect without a demand"
     for name in (field.name for field in fields(Design) if getattr(args, field.name) is not None):
-        if getattr(args, name) == DEFAULTS[name]:
+        if getattr(args, name) == DEFAULTS[name] or survey.junction:  # a branch may need it
             idle = name not in survey.assumed
         else:
             other = survey.redesign and survey.redesign(

@@ -48,12 +48,12 @@ def least_fleet(headways: Floats, wanted: float) -> int | None:
     return int(enough.argmax()) if enough.any() else None
 
 
-def _finite(value: float) -> float | None:
+def finite(value: float) -> float | None:
     return float(value) if np.isfinite(value) else None
 
 
-def _place(survey: Survey, segment: int) -> dict[str, Any]:
-    line = survey.line
+def place(line: Line, segment: int) -> dict[str, Any]:
+    """The stations between which a segment lies."""
     after = int(np.searchsorted(line.platforms, segment))
     start, end = (line.names[line.platforms[i % line.n_platforms]] for i in (after - 1, after))
     return {
@@ -111,15 +111,15 @@ def _room(line: Line, trains: int, demand: Demand) -> dict[str, Any] | None:
     return {
         "busiest_section": {"from": names[section], "to": names[(section + 1) % len(names)]},
         "section_flow_per_s": room.busiest,
-        "headway_s": _finite(demand.needed[trains]),
-        "load": _finite(room.busiest * demand.needed[trains]),
+        "headway_s": finite(demand.needed[trains]),
+        "load": finite(room.busiest * demand.needed[trains]),
         "demand_per_h": float(3600 * room.demand.sum()),
         "max_passengers_per_h": float(per_hour[trains]),
         "limit": limit and limit.kind,
         "limit_at": [names[p] for p in limit.platforms] if limit else [],
         "least_trains": least_fleet(demand.carrying, np.inf),
         "best_trains": least_fleet(demand.carrying, demand.carrying.min()),
-        "best_headway_s": _finite(demand.carrying.min()),
+        "best_headway_s": finite(demand.carrying.min()),
         "best_passengers_per_h": float(per_hour.max()),
     }
 
@@ -136,17 +136,17 @@ def _passengers(line: Line, trains: int, demand: Demand, warnings: list[str]) ->
             warnings.append(f"the platform reading of the paper's control is left out: {error}")
     headways, behind = dict.fromkeys(keys), dict.fromkeys(keys)
     for key, bracket in zip(keys, laws, strict=False):
-        headways[key] = _finite(headway(line, trains, bracket[0]))
+        headways[key] = finite(headway(line, trains, bracket[0]))
         verdicts = {_leaves_behind(line, trains, law, demand) for law in bracket if headways[key]}
         behind[key] = verdicts.pop() if len(verdicts) == 1 else None
     serving = demand.serving
     return {
         "demand_per_s": demand.rates.tolist(),
         **{key: headways[key] for key in keys[1:]},
-        "serving_headway_s": _finite(serving[trains]),
+        "serving_headway_s": finite(serving[trains]),
         "least_serving_trains": least_fleet(serving, np.inf),
         "best_serving_trains": least_fleet(serving, serving.min()),
-        "best_serving_headway_s": _finite(serving.min()),
+        "best_serving_headway_s": finite(serving.min()),
         "leaves_behind": behind,
         "room": _room(line, trains, demand),
     }
@@ -180,14 +180,14 @@ def numbers(
         "length_m": round(line.length, 6),
         "round_trip_s": float(line.min_travel.sum()),
         "min_headway_s": diagram.min_headway,
-        "bottleneck": [_place(survey, int(j)) for j in slowest_segments(line)],
+        "bottleneck": [place(line, int(j)) for j in slowest_segments(line)],
         "max_frequency_per_h": 3600 * diagram.max_frequency,
         "optimal_trains": diagram.optimal_trains,
         "capacity_trains": diagram.capacity_trains,
         "phase_bounds_trains": list(diagram.phase_bounds),
         "trains": trains,
         "phase": str(diagram.phase[trains]),
-        "headway_s": _finite(diagram.headway[trains]),
+        "headway_s": finite(diagram.headway[trains]),
         "wanted": wanted,
         "timetable": survey.timetable and _timetable(survey.timetable),
         "passengers": demand and _passengers(line, trains, demand, warnings),

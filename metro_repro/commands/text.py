@@ -4,7 +4,7 @@ import textwrap
 from typing import Any
 
 from metro_repro._text import columns
-from metro_repro.commands import ASSUMPTIONS, flag
+from metro_repro.commands import ASSUMPTIONS, flag, forks
 from metro_repro.commands.report import FACTORS
 from metro_repro.paper.readings import READINGS
 from metro_repro.readers import Survey
@@ -201,7 +201,11 @@ def _assumptions(r: Report) -> str:
 
 def text(r: Report, survey: Survey, diagram: PhaseDiagram) -> str:
     """The report `r`, as text."""
-    parts = [_block(_line_rows(r, survey, diagram) + _fleet_rows(r, diagram))]
+    parts = []
+    if r["junction"]:
+        ring = "The rest of this report is about one way from end to end, run as a plain line."
+        parts += [_block(forks.rows(r["junction"])), _filled(ring)]
+    parts.append(_block(_line_rows(r, survey, diagram) + _fleet_rows(r, diagram)))
     parts += [_block(_timetable_rows(r, diagram))] if r["timetable"] else []
     parts += [_block(_passenger_rows(r))] if r["passengers"] else []
     parts.append(_assumptions(r))

@@ -1,5 +1,6 @@
 """Inputs that are ours: the paper shows its own only in pictures."""
 
+from metro_repro.junction import Junction
 from metro_repro.traffic.line import Line
 
 # Passengers per second at line 14's platforms, with the mean (1) and the maximum (3) that the
@@ -16,6 +17,18 @@ def small_ring() -> Line:
     array([40., 20., 50., 20., 20.])
     """
     return Line(run_time=[20, 20, 30, 20, 20], min_dwell=[20, 0, 20, 0, 0], min_safety=20)
+
+
+def small_fork() -> Junction:
+    """A trunk of four segments, and branches of three and eight that are served in turn.
+
+    >>> small_fork().travel
+    array([120., 110., 260.])
+    """
+    travel = [40, 20, 40, 20, 40, 30, 40, 40, *[30] * 6, 40]
+    dwell = [20 * (seconds == 40) for seconds in travel]
+    line = Line([t - w for t, w in zip(travel, dwell, strict=True)], dwell, min_safety=20)
+    return Junction(line, sizes=(4, 3, 8))
 
 
 def chaotic_ring() -> Line:

@@ -7,6 +7,7 @@ from metro_repro.plots._style import PHASE_COLOURS, canvas
 from metro_repro.plots.charts import curves, level_map, region_map
 from metro_repro.plots.demand import demand_bars, demand_curves, frequency_surface
 from metro_repro.plots.graphs import event_graph
+from metro_repro.plots.junctions import junction_diagram
 from metro_repro.plots.loads import load_diagram
 from metro_repro.plots.phases import phase_curve, phase_panels
 from metro_repro.plots.trains import line_map, segment_key, time_distance
@@ -19,6 +20,7 @@ __all__ = [
     "demand_curves",
     "event_graph",
     "frequency_surface",
+    "junction_diagram",
     "level_map",
     "line_map",
     "load_diagram",

@@ -25,12 +25,15 @@ from metro_repro.plots._style import (
 
 _REGION_COLOURS = {  # a cycle has the colour of its phase
     **dict(zip(("round trip", "segment", "congestion"), PHASE_COLOURS.values(), strict=True)),
-    "platform": PURPLE,
+    "trunk segment": PHASE_COLOURS["maximum frequency"],
+    "branch segment": SKY,
+    **dict.fromkeys(("platform", "imbalance"), PURPLE),
+    "no such split": "white",
     **dict.fromkeys(("never grows", "the best possible"), "0.85"),
     "serves all, too slowly": SKY,
     "grows, under 100 s": ORANGE,
     **dict.fromkeys(("passes 100 s", "leaves some behind"), PURPLE),
-    **dict.fromkeys(("no steady regime", "no law can serve all"), "0.1"),
+    **dict.fromkeys(("no steady regime", "no law can serve all", "deadlock"), "0.1"),
 }
 
 

@@ -13,11 +13,13 @@ from numpy.typing import ArrayLike
 from metro_repro import _checks as check
 from metro_repro._checks import Floats
 from metro_repro._explain import explained
+from metro_repro.junction import JunctionRun
 from metro_repro.maxplus import EventGraph
 from metro_repro.passengers import Ride
 from metro_repro.plots._slider import HIDDEN, JUMP, Explorer, Trace, trace, with_slider
 from metro_repro.plots._style import BLUE, GREY, INK, ORANGE, PHASE_COLOURS, RED
 from metro_repro.plots.graphs import arc_shapes, ring
+from metro_repro.plots.junctions import TRAIN_COLOURS, bands, junction_traces
 from metro_repro.plots.trains import traces
 from metro_repro.traffic.line import outbound_platforms
 from metro_repro.traffic.phases import PhaseDiagram
@@ -30,6 +32,7 @@ __all__ = [
     "demand_explorer",
     "fleet_explorer",
     "gain_explorer",
+    "junction_explorer",
     "load_explorer",
 ]
 
@@ -323,4 +326,45 @@ def gain_explorer(roots: Mapping[str, ArrayLike], spreads: Mapping[str, ArrayLik
         xaxis2={"title": "departure k", "anchor": "y2", "range": [0, rounds]},
         yaxis2={"title": "spread (s)", "domain": [0, 0.33], "type": "log", "range": [-3, 3]}
         | {"anchor": "x2", "dtick": 1, "tickformat": "~g"},
+    )
+
+
+@explained
+def junction_explorer(runs: Mapping[str, JunctionRun], minutes: float = 15) -> Explorer:
+    """The last `minutes` of each run on one junction. The keys of `runs` are the frames' titles.
+
+    The slider is labelled with the runs' splits, which must differ.
+    """
+    check.single("minutes", check.positive("minutes", minutes))
+    frames = {}
+    for title, run in runs.items():
+        end = run.events[-1].min()
+        start, lines = end - 60 * minutes, [[np.full((1, 2), np.nan)] for _ in TRAIN_COLOURS]
+        for train, points in enumerate(junction_traces(run, (start, end))):
+            lines[train % len(lines)] += points, lines[0][0]
+        split = np.bincount(run.fork.part, run.placement).astype(int)
+        frames[", ".join(map(str, split))] = (
+            escape(title),
+            [
+                trace((xy[:, 0] - start) / 60, xy[:, 1], colour)
+                for xy, colour in zip(map(np.concatenate, lines), TRAIN_COLOURS, strict=True)
+            ],
+        )
+    if not runs or len(frames) < len(runs):
+        raise ValueError("runs must hold at least one run, and no two with the same split")
+    edges, names = bands(run)
+    band = {"type": "rect", "xref": "x domain", "x0": 0, "x1": 1, "opacity": 0.12, "line_width": 0}
+    return with_slider(
+        [],
+        frames,
+        "split: ",
+        len(frames) // 4,
+        height=480,
+        shapes=[
+            band | {"y0": low, "y1": high, "fillcolor": GREY}
+            for low, high in zip(edges[1::2], edges[2::2], strict=False)
+        ],
+        xaxis={"title": "time (min)", "range": [0, minutes]},
+        yaxis={"range": [0, 1.01 * edges[-1]], "tickvals": (edges[1:] + edges[:-1]) / 2}
+        | {"ticktext": names, "ticks": ""},
     )

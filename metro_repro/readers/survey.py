@@ -13,6 +13,7 @@ from numpy.typing import ArrayLike
 
 from metro_repro import _checks as check
 from metro_repro._checks import Floats
+from metro_repro.junction import Junction
 from metro_repro.traffic.build import Design
 from metro_repro.traffic.line import Line
 
@@ -74,6 +75,10 @@ class Survey:
     redesign
         A function from another `Design` to the `Line` that the same file then gives. It does not
         read the file again.
+    junction
+        The whole line, if it has one fork; otherwise None. `line` is then one way from end to end.
+    part_timetables
+        For a feed with a junction, the service on the trunk and on each branch.
     """
 
     line: Line
@@ -86,6 +91,8 @@ class Survey:
     warnings: tuple[str, ...]
     timetable: Timetable | None = None
     redesign: Callable[[Design], Line] | None = field(default=None, compare=False, repr=False)
+    junction: Junction | None = None
+    part_timetables: tuple[Timetable, ...] = ()
 
 
 def assumed_names(*, loop: bool, dwell: bool, speed: bool) -> tuple[str, ...]:

@@ -11,6 +11,19 @@ from metro_repro._checks import Floats
 Delays = Mapping[tuple[int, int], float]
 
 
+def named_delays(delays: Delays, departures: int, n: int) -> Delays:
+    """A checked copy of a dictionary of delays."""
+    checked = {}
+    for key, seconds in delays.items():
+        if not isinstance(key, tuple) or len(key) != 2:
+            raise ValueError(f"delays has the key {key!r}; each key must be (k, node)")
+        name = f"delays[{key[0]}, {key[1]}]"
+        k = check.count(f"k in {name}", key[0], 1, departures)
+        node = check.count(f"node in {name}", key[1], 0, n - 1)
+        checked[k, node] = check.single(name, check.non_negative(name, seconds))
+    return checked
+
+
 def checked_delays(delays: Delays | ArrayLike | None, departures: int, n: int) -> Delays | Floats:
     """A dictionary of checked delays, or a read-only array of the right shape.
 
@@ -20,15 +33,7 @@ def checked_delays(delays: Delays | ArrayLike | None, departures: int, n: int) -
     if delays is None:
         return {}
     if isinstance(delays, Mapping):
-        checked = {}
-        for key, seconds in delays.items():
-            if not isinstance(key, tuple) or len(key) != 2:
-                raise ValueError(f"delays has the key {key!r}; each key must be (k, node)")
-            name = f"delays[{key[0]}, {key[1]}]"
-            k = check.count(f"k in {name}", key[0], 1, departures)
-            node = check.count(f"node in {name}", key[1], 0, n - 1)
-            checked[k, node] = check.single(name, check.non_negative(name, seconds))
-        return checked
+        return named_delays(delays, departures, n)
     array = delays if type(delays) is np.ndarray else check.numbers("delays", delays)
     if array.dtype != float:
         array = check.numbers("delays", array)

@@ -1,4 +1,4 @@
-"""The one recurrence behind Sections III, IV and V."""
+"""The one recurrence behind Sections III, IV and V, and behind junctions."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
@@ -8,13 +8,13 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from metro_repro import _checks as check
-from metro_repro._checks import Ints
+from metro_repro._checks import Floats, Ints
 from metro_repro._compile import compiled
-from metro_repro._order import generations
 from metro_repro.traffic.delays import Delays, checked_delays, hold_rows, last_held
 from metro_repro.traffic.fleet import moving_fleet, occupancy
 from metro_repro.traffic.laws import DwellLaw, RunLaw, per_node, per_segment
 from metro_repro.traffic.line import Line
+from metro_repro.traffic.links import Links, ring_links
 from metro_repro.traffic.run import Run
 
 
@@ -24,7 +24,7 @@ class DivergenceError(ValueError):
     ``departure`` is the k at which that happened, and ``run`` holds the departures before it.
     """
 
-    def __init__(self, departure: int, run: Run) -> None:
+    def __init__(self, departure: int, run: Any) -> None:
         super().__init__(departure, run)
         self.departure, self.run = departure, run
 
@@ -36,10 +36,10 @@ class DivergenceError(ValueError):
 
 
 @compiled
-def _advance(d: Any, links: Any, times: Any, paces: Any, holds: Any, n: int, cap: float) -> int:
+def advance(d: Any, links: Any, times: Any, paces: Any, holds: Any, n: int, cap: float) -> int:
     """Fill the flat array `d` row by row; return the first row that passes `cap`, or 0.
 
-    `links` and `times` have a row per node, in update order, and so has the run law's `paces`
+    `links` and `times` have a row per event, in update order, and so has the run law's `paces`
     unless it is None. Links count from the start of the previous row of `d`. `holds` is flat like
     `d`, and may end early. A hold that is not 0 or more also stops the run.
     """
@@ -63,24 +63,43 @@ def _advance(d: Any, links: Any, times: Any, paces: Any, holds: Any, n: int, cap
     return 0
 
 
-def update_order(b: Ints) -> Ints:
-    """The nodes, each after those whose departure of the same k it needs.
+def loop_arguments(
+    line: Line,
+    links: Links,
+    periods: int,
+    law: DwellLaw | None,
+    first: Floats,
+    waits: Delays | Floats,
+    run_law: RunLaw | None,
+) -> tuple[Floats, Ints, tuple[Any, ...]]:
+    """The array that `advance` will fill, the order of the events, and all its arguments."""
+    offset, gain = per_node(line, law)
+    paces = np.column_stack(per_segment(line, run_law))
+    n, e = len(first), links.order()
+    j, ahead = links.segment[e], links.onto[e]
+    table = np.column_stack([links.entered[e], links.previous[e], links.cleared[e], e + n, e])
+    times = np.column_stack(
+        [line.run_time[j], line.min_dwell[j], offset[j], gain[j], line.min_safety[ahead]]
+    )
+    given = line.min_travel, line.min_safety, offset, paces[:, 0]
+    longest = max(1, *map(np.max, given), *(waits.values() if isinstance(waits, Mapping) else ()))
+    cap = min(float(first.max()) + 2.0**53 * float(longest), 1e300)
 
-    Across an empty segment the node ahead needs the node behind; across a taken one, the reverse.
-    """
-    ahead = np.arange(len(b))
-    behind = np.roll(ahead, 1)
-    groups = generations(len(b), np.where(b, ahead, behind), np.where(b, behind, ahead))
-    return np.concatenate(groups)
+    d = np.empty((periods + 1, n))
+    d[0] = first
+    # Without numba, a memoryview is indexed several times faster than an array.
+    views = d.reshape(-1).data, table.astype(np.uint64).data, times.data
+    extras = None if run_law is None else paces[j].data, hold_rows(waits, n).reshape(-1).data
+    return d, e, (*views, *extras, n, cap)
 
 
 @dataclass(frozen=True)
 class Plan:
-    """A checked run that has yet to be filled in, by `_advance` or a loop that extends it."""
+    """A checked run that has yet to be filled in, by `advance` or a loop that extends it."""
 
     empty: Run  # its departures are yet to be written
     order: Ints  # the nodes, in update order
-    arguments: tuple[Any, ...]  # those of `_advance`
+    arguments: tuple[Any, ...]  # those of `advance`
 
     def run(self, stop: int) -> Run:
         """The result, given what the loop returned."""
@@ -109,27 +128,12 @@ def prepare(
     check.fits(f"departures = {departures:,} on {n:,} segments", (departures + 1) * n)
     first = check.one_each("start", check.finite("start", 0 if start is None else start), n, "node")
     waits = checked_delays(delays, departures, n)
-    offset, gain = per_node(line, law)
-    paces = np.column_stack(per_segment(line, run_law))
-
-    j = update_order(b)
-    behind, ahead = (j - 1) % n, (j + 1) % n
-    links = np.column_stack([behind + n * (1 - b[j]), j, ahead + n * b[ahead], j + n, j])
-    times = np.column_stack(
-        [line.run_time[j], line.min_dwell[j], offset[j], gain[j], line.min_safety[ahead]]
+    d, order, arguments = loop_arguments(
+        line, ring_links(b), departures, law, first, waits, run_law
     )
-    given = line.min_travel, line.min_safety, offset, paces[:, 0]
-    longest = max(1, *map(np.max, given), *(waits.values() if isinstance(waits, Mapping) else ()))
-    cap = min(float(first.max()) + 2.0**53 * float(longest), 1e300)
-
-    d = np.empty((departures + 1, n))
-    d[0] = first
-    # Without numba, a memoryview is indexed several times faster than an array.
-    views = d.reshape(-1).data, links.astype(np.uint64).data, times.data
-    extras = None if run_law is None else paces[j].data, hold_rows(waits, n).reshape(-1).data
     last = None if isinstance(waits, Mapping) else last_held(waits)  # the array may be used again
     empty = Run(line, check.frozen(b), law, d, waits, run_law, last)
-    return Plan(empty, j, (*views, *extras, n, cap))
+    return Plan(empty, order, arguments)
 
 
 def simulate(
@@ -183,4 +187,4 @@ def simulate(
            [190., 230., 280.]])
     """
     plan = prepare(line, trains, departures, law, start, delays, placement, run_law)
-    return plan.run(_advance(*plan.arguments))
+    return plan.run(advance(*plan.arguments))

@@ -29,6 +29,11 @@ def moving_fleet(line: Line, trains: int) -> int:
     return count
 
 
+def evenly(n: int, trains: int) -> Ints:
+    """`trains` ones, spread evenly among n entries."""
+    return np.diff(np.arange(n + 1) * trains // n)
+
+
 def occupancy(line: Line, trains: int | None, placement: ArrayLike | None) -> Ints:
     """The paper's b: 1 for each segment that holds a train. `trains` are spread evenly."""
     require_line(line)
@@ -36,7 +41,7 @@ def occupancy(line: Line, trains: int | None, placement: ArrayLike | None) -> In
     if placement is None:
         if trains is None:
             raise ValueError("give trains (how many) or placement (0 or 1 for each segment)")
-        return np.diff(np.arange(n + 1) * check.count("trains", trains, 0, n) // n)
+        return evenly(n, check.count("trains", trains, 0, n))
     taken = check.numbers("placement", placement)
     if taken.shape != (n,):
         raise ValueError(f"placement has shape {taken.shape}; give 0 or 1 for each of {n} segments")

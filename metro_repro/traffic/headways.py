@@ -20,12 +20,13 @@ from metro_repro.traffic.line import Line
 _BLOCK = 2_000_000  # fleets × platforms fitted at a time, to bound the memory
 
 
+def shared(total: Any, among: Any) -> Floats:
+    """A cycle's weight over its tokens; inf with none."""
+    return np.where(among > 0, total / np.where(among > 0, among, 1), np.inf)
+
+
 def maxplus_terms(line: Line, m: Any) -> tuple[Floats, float, Floats]:
     """Theorem III.1's three terms: round trip, slowest segment, congestion."""
-
-    def shared(total: float, among: Any) -> Floats:
-        return np.where(among > 0, total / np.where(among > 0, among, 1), np.inf)
-
     slowest = float((line.min_travel + line.min_safety).max())
     gaps = line.n_segments - m
     return shared(line.min_travel.sum(), m), slowest, shared(line.min_safety.sum(), gaps)

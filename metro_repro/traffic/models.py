@@ -9,6 +9,7 @@ from metro_repro.maxplus.graph import EventGraph
 from metro_repro.traffic.fleet import occupancy
 from metro_repro.traffic.laws import DwellLaw, per_node, per_platform
 from metro_repro.traffic.line import Line
+from metro_repro.traffic.links import ring_links
 
 
 def event_graph(
@@ -27,9 +28,7 @@ def event_graph(
     >>> len(event_graph(Line([30, 40], 20, 10), trains=1).cycles())
     4
     """
-    b, node = occupancy(line, trains, placement), np.arange(line.n_segments)
-    behind = np.roll(node, 1)
-    arcs = [(behind, node, line.min_travel, b), (node, behind, line.min_safety, 1 - b)]
+    arcs = ring_links(occupancy(line, trains, placement)).arcs(line)
     if law is not None:
         offset, gain = per_platform(line, law)
         check.require("gain", gain, gain == 1, "1 for an event graph; see control_system")

@@ -3,6 +3,7 @@ from dataclasses import fields
 
 import pytest
 
+from metro_repro.junction import headways as junction_headways
 from metro_repro.maxplus import EventGraph, algebra, polynomial
 from metro_repro.paper import claims, examples
 from metro_repro.paper.checks import instability, maps, model
@@ -15,6 +16,7 @@ from metro_repro.traffic import (
     dynamics,
     headways,
     laws,
+    links,
     models,
     phases,
     run,
@@ -24,9 +26,9 @@ from metro_repro.traffic import (
 )
 
 FAULTS = {
-    "b for b̄ in the recurrence": (dynamics.prepare, "1 - b[j]", "b[j]"),
-    "b for b̄ in the graph": (models.event_graph, "line.min_safety, 1 - b", "line.min_safety, b"),
-    "sign of δ in the recurrence": (dynamics.prepare, "gain[j]", "-gain[j]"),
+    "b for b̄ in the recurrence": (links.link, "np.where(taken, feeder", "np.where(~taken, feeder"),
+    "b for b̄ in the graph": (links.Links.arcs, "1 - cleared // n", "cleared // n"),
+    "sign of δ in the recurrence": (dynamics.loop_arguments, "gain[j]", "-gain[j]"),
     "sign of δ in the control": (control._gain, "share / load", "-share / load"),
     "sign of δ without control": (laws.uncontrolled_law, "0 - loads", "loads"),
     "n − m for m": (headways.maxplus_terms, "min_travel.sum(), m)", "min_travel.sum(), gaps)"),
@@ -37,6 +39,7 @@ FAULTS = {
 
 # Faults that one particular claim must catch.
 AIMED = {
+    "Theorem E": (junction_headways.theorem_e, "odd * h0", "odd * c / 2"),
     "Theorem D": (running.running_control, "np.arctanh(net)", "net"),
     "Theorem C": (capacity.FullLine.factor, "self.full, m", "self.line, m"),
     "Semiring axioms": (algebra.oplus, "np.maximum", "np.minimum"),
@@ -53,7 +56,7 @@ AIMED = {
     ),
     "Relations at platforms": (run.Run.safety.func, "[1:], 1, axis", "[1:], 2, axis"),
     "Theorem III.1, stationary regime": (
-        dynamics.prepare,
+        dynamics.loop_arguments,
         "min_safety[ahead]",
         "min_safety[ahead] * 3",
     ),
@@ -75,15 +78,15 @@ AIMED = {
 UNEVEN = {
     "safety behind in the recurrence": (
         "Theorem III.1, uneven lines",
-        dynamics.prepare,
+        dynamics.loop_arguments,
         "min_safety[ahead]",
         "min_safety[j]",
     ),
     "safety behind in the graph": (
         "Theorem III.1, uneven lines",
-        models.event_graph,
-        "line.min_safety,",
-        "line.min_safety[behind],",
+        links.Links.arcs,
+        "self.onto[waits]",
+        "self.segment[waits]",
     ),
     "safety behind in the control system": (
         "Theorem V.1, uneven lines",
@@ -143,9 +146,9 @@ UNEVEN = {
     ),
     "a hold at the wrong node": (
         "Theorem V.1, uneven lines",
-        dynamics.prepare,
-        "j + n, j]",
-        "j + n, np.arange(n)]",
+        dynamics.loop_arguments,
+        "e + n, e]",
+        "e + n, np.arange(n)]",
     ),
     "the default upload rate": (
         "No control: dwell, uneven lines",
@@ -261,7 +264,7 @@ def test_the_control_is_checked_under_both_readings(results):
     both = {name for name, result in results.items() if result.ours_platforms is not None}
     assert both == {
         name for name, r in results.items() if r.chapter >= 9 and r.verdict != "fitted"
-    } - {f"Theorem {letter}" for letter in "ABCD"}
+    } - {f"Theorem {letter}" for letter in "ABCDE"}
     served = results["Control meets demand"]
     assert (served.ours, served.ours_platforms) == pytest.approx((8.35, 8.77), abs=0.005)
 

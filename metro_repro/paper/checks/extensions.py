@@ -5,12 +5,15 @@ from functools import partial
 
 import numpy as np
 
+from metro_repro import junction
 from metro_repro._checks import Floats
-from metro_repro.paper.checks.claim import OURS, Finding, require
+from metro_repro._errors import DeadlockError
+from metro_repro.paper.checks.claim import OURS, Finding, gap, require, within
 from metro_repro.paper.checks.ours import SECTION
 from metro_repro.paper.evidence import Evidence
 from metro_repro.paper.uneven import Case
 from metro_repro.traffic.dynamics import simulate
+from metro_repro.traffic.line import Line
 from metro_repro.traffic.running import RunningControl, running_control
 
 
@@ -67,4 +70,35 @@ def _theorem_d(e: Evidence) -> Finding:
         f"In {fleets.total()} cases on uneven lines, nudging each departure of a steady run shows "
         "that every small delay shrinks with gains 1 % above those that make the sum 0. In all "
         f"{fleets[0]} with an even fleet, some delay grows with gains 1 % below.",
+    )
+
+
+@SECTION.claim(
+    "Theorem E",
+    "With two branches served in turn, the headway is set by a segment, by the round trips of the "
+    "trains or the gaps, which depend on the parity of the trunk's share, or by one branch that is "
+    "starved while the other is jammed.",
+    chapter=15,
+    measure="formula against Howard: gap, %",
+    tolerance=1e-9,
+    verdict=OURS,
+)
+def _theorem_e(_: Evidence) -> Finding:
+    rng, gaps, kinds = np.random.default_rng(0), [], Counter[str]()
+    for _case in range(250):
+        sizes = rng.integers(1, 7, 3).tolist()
+        run, safety = rng.uniform(5, 50, (2, sum(sizes))) * rng.uniform(1, 2, 3).repeat(sizes)
+        fork, split = junction.Junction(Line(run, 0, safety), sizes), rng.integers(np.add(sizes, 1))
+        limit = junction.bottleneck(fork, split)
+        kinds[limit.kind] += 1
+        try:
+            gaps.append(gap(limit.headway, junction.event_graph(fork, split).max_cycle_mean() / 2))
+        except DeadlockError:
+            require(limit.kind == "deadlock", "the formula misses a deadlock")
+    require(len(kinds) == 6, "some term is never the largest")
+    return Finding(
+        max(gaps),
+        f"On {kinds.total()} random junctions, the formula matches Howard's algorithm on the "
+        f"unfolded graph {within(max(gaps))}, and finds the same {kinds['deadlock']} deadlocks. "
+        f"Each kind of term is the largest in at least {min(kinds.values())}.",
     )

@@ -3,10 +3,13 @@
 import datetime as dt
 import math
 from collections.abc import Iterator
+from dataclasses import replace
 from pathlib import Path
 
+from metro_repro.junction import Junction
 from metro_repro.readers.gtfs.calls import Pattern
 from metro_repro.readers.gtfs.feed import Feed
+from metro_repro.readers.gtfs.fork import forks_of, read_fork
 from metro_repro.readers.gtfs.legs import Legs
 from metro_repro.readers.gtfs.patterns import (
     beyond,
@@ -81,8 +84,10 @@ def _names(stations: list[Station], most: int = 12) -> str:
     return listing((station.name for station in stations), most)
 
 
-def _left_out(legs: Legs, choice: Choice, mains: list[Pattern], others: list[Pattern]) -> None:
-    """Say which trips and stops the line does not have."""
+def _left_out(
+    legs: Legs, choice: Choice, mains: list[Pattern], others: list[Pattern]
+) -> list[list[Station]]:
+    """Say which trips and stops the ring does not have, and return the branches."""
     if others:
         trips = counted(sum(len(p.rows) for p in others), "trip")
         listed = listing((f"{len(p.rows):,} {p.ends}" for p in others), 4)
@@ -92,7 +97,7 @@ def _left_out(legs: Legs, choice: Choice, mains: list[Pattern], others: list[Pat
         by = f" by {_names(between, 8)}" * bool(between)
         legs.warnings.append(
             f"the route branches, or runs on beyond its main pattern, from {first.name}{by} to "
-            f"{last.name}; the model has no junctions, so only the main pattern is analysed"
+            f"{last.name}; the ring is the main pattern alone"
         )
     if skipped or any(skips_stops(main, other) for main in mains for other in others):
         legs.notes.append(
@@ -114,6 +119,27 @@ def _left_out(legs: Legs, choice: Choice, mains: list[Pattern], others: list[Pat
         ("Served in one direction only", one_way),
     ):
         legs.notes += [f"{remark}: {_names(stations)}."] * bool(stations)
+    return branches
+
+
+def _junction(
+    legs: Legs, forks: list[Station], patterns: list[Pattern], design: Design
+) -> tuple[Junction | None, tuple[Timetable, ...]]:
+    """The line as a junction and its parts' timetables, if it has one fork."""
+    if len(forks) > 1:
+        legs.warnings.append(
+            f"the line has {len(forks)} forks, at {_names(forks)}; a junction has only one, so "
+            "only the main pattern is analysed"
+        )
+    elif forks:
+        try:
+            junction, parts, note = read_fork(replace(legs, notes=[]), forks[0], patterns, design)
+        except ValueError as error:
+            legs.warnings.append(f"the fork at {forks[0].name} is not read as a junction: {error}")
+        else:
+            legs.notes.append(note)
+            return junction, parts
+    return None, ()
 
 
 def _sharing(choice: Choice, mains: list[Pattern]) -> Iterator[str]:
@@ -194,7 +220,8 @@ def survey_feed(
             f"The round trip is the timetable's, plus an assumed {turn:.0f} s for each turnaround, "
             "dwells included."
         )
-    _left_out(legs, choice, mains, [pattern for pattern in patterns if pattern not in mains])
+    branches = _left_out(legs, choice, mains, [p for p in patterns if p not in mains])
+    junction, parts = _junction(legs, forks_of(mains, branches), patterns, design)
     stations = [s for main in mains for s in main.stations[:-1]] if circle else mains[0].stations
     warnings = [*legs.warnings, *ring.warnings, *_sharing(choice, mains)]
     return Survey(
@@ -207,4 +234,6 @@ def survey_feed(
         warnings=(*dict.fromkeys(warnings), *_contradiction(ring.line, design, timetable)),
         timetable=timetable,
         redesign=course.line,
+        junction=junction,
+        part_timetables=parts,
     )

@@ -6,6 +6,8 @@ from dataclasses import replace
 from functools import partial
 from pathlib import Path
 
+from metro_repro.junction import Junction
+from metro_repro.junction.build import join
 from metro_repro.readers.survey import Survey, assumed_names, listing
 from metro_repro.readers.table.columns import Table
 from metro_repro.readers.table.counting import advice
@@ -77,17 +79,40 @@ def _demand(table: Table, layout: Layout, platforms: Sequence[str]) -> tuple[flo
     return rates
 
 
-def _survey(table: Table, layout: Layout, design: Design) -> Survey:
+def _hops(table: Table, layout: Layout) -> list[Hop]:
+    """The checked run into each platform."""
     stations, loop = list(layout.stations), len(layout.ways) == 1
     platforms = stations if loop else stations + stations[::-1]
-    links = list[tuple[float | None, float | None]]()  # into each platform
+    links = list[tuple[float | None, float | None]]()
     for way in layout.ways:
         _check_hops(table, way, loop)
         own = [(a, b) for (_, a), (_, b) in zip(way.distances, way.run_times, strict=True)]
         links += own[-1:] + own[:-1] if loop else [(None, None), *own]
     dwells = _at_platforms(table, layout, "dwell")
-    hops = [Hop(a, *link, b) for a, link, b in zip(platforms, links, dwells, strict=True)]
+    return [Hop(a, *link, b) for a, link, b in zip(platforms, links, dwells, strict=True)]
 
+
+def _junction(table: Table, layout: Layout, design: Design) -> tuple[Junction | None, list[Hop]]:
+    """The line with all its branches, served in turn, and their hops. A fault only warns."""
+    if not layout.branches:
+        return None, []
+    try:
+        hops = [_hops(table, branch()) for branch in layout.branches]
+        rings = [line_from_hops(own, design) for own in hops]
+        junction = join(rings, layout.trunk, layout.trunk, range(1, len(rings) + 1))
+    except ValueError as error:
+        table.warn(f"the line is not read as a junction: {error}")
+        return None, []
+    table.notes.append(
+        f"The arm to {hops[0][0].station} is taken for the trunk, since its rows come first. The "
+        "branches are served in turn, unless --pattern says otherwise."
+    )
+    return junction, [hop for own in hops for hop in own]
+
+
+def _survey(table: Table, layout: Layout, design: Design) -> Survey:
+    stations, loop, hops = layout.stations, len(layout.ways) == 1, _hops(table, layout)
+    platforms, dwells = [hop.station for hop in hops], [hop.dwell for hop in hops]
     timed = [entry for way in layout.ways for entry in way.run_times]
     untimed = sorted(table.rows[row][0] for row, seconds in timed if seconds is None)
     if 0 < len(untimed) < len(timed):
@@ -100,16 +125,20 @@ def _survey(table: Table, layout: Layout, design: Design) -> Survey:
         line = line_from_hops(hops, design)
     except ValueError as error:
         raise ValueError(f"{table.place}: {error}") from None
+    junction, more = _junction(table, layout, design)
+    dwell = any(hop.dwell is None for hop in hops + more)
+    speed = any(hop.distance and hop.run_time is None for hop in hops + more)
     return Survey(
         line=line,
         stations=tuple(stations),
         loop=loop,
         demand=demand,
         design=design,
-        assumed=assumed_names(loop=loop, dwell=None in dwells, speed=bool(untimed)),
+        assumed=assumed_names(loop=loop, dwell=dwell, speed=speed),
         notes=tuple(table.notes),
         warnings=tuple(dict.fromkeys(table.warnings)),
         redesign=partial(line_from_hops, hops),
+        junction=junction,
     )
 
 

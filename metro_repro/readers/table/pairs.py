@@ -2,6 +2,8 @@
 
 import re
 from collections.abc import Sequence
+from dataclasses import replace
+from functools import partial
 from itertools import pairwise
 
 from metro_repro.readers.survey import MAX_STATIONS, listing
@@ -18,8 +20,11 @@ def _key(name: str) -> str:
     return re.sub(r" ?\[\w{1,2}\]$", "", name).casefold()
 
 
-def _order(table: Table, links: Links, metres: Values) -> list[str]:
-    """The stations along the line; a circle's first is repeated. Of a tree, the longest path."""
+def _order(table: Table, links: Links, metres: Values) -> tuple[list[str], list[list[str]]]:
+    """The stations along the line; a circle's first is repeated. Of a tree, the longest path.
+
+    With one fork, also the way from it to each end, in the order in which the rows reach them.
+    """
     import networkx as nx
 
     graph = nx.Graph()
@@ -44,8 +49,9 @@ def _order(table: Table, links: Links, metres: Values) -> list[str]:
     first = next(pair for pair in links if graph.has_edge(*pair))
     if all(degree == 2 for _, degree in graph.degree):
         graph.remove_edge(*first)
-        return [first[0], *nx.shortest_path(graph, first[1], first[0])]
-    junctions = listing(name for name, degree in graph.degree if degree > 2)
+        return [first[0], *nx.shortest_path(graph, first[1], first[0])], []
+    forks = [name for name, degree in graph.degree if degree > 2]
+    junctions = listing(forks)
     if not nx.is_tree(graph):
         raise ValueError(
             f"{table.place}: the pairs make a network, with a loop and junctions at {junctions}; "
@@ -58,12 +64,18 @@ def _order(table: Table, links: Links, metres: Values) -> list[str]:
     on_path = set(path)
     for branch in nx.connected_components(graph.subgraph(set(graph) - on_path)):
         table.warn(
-            f"the line has junctions at {junctions}, and the model has none, so the branch of "
-            f"{listing(name for name in graph if name in branch)} is left out"
+            f"the line has junctions at {junctions}, so the branch of "
+            f"{listing(name for name in graph if name in branch)} is left out of the ring"
+            + ". Only a line with one fork is read as a junction"
+            * (len(forks) > 1)
         )
     hops = set(pairwise(path))
     forwards = next(pair in hops for pair in links if pair in hops or pair[::-1] in hops)
-    return path if forwards else path[::-1]
+    tips = [name for name, degree in graph.degree if degree == 1] if len(forks) == 1 else []
+    arms = [nx.shortest_path(graph, forks[0], tip) for tip in tips]
+    named = [name for pair in links if graph.has_edge(*pair) for name in pair]
+    arms.sort(key=lambda arm: min(map(named.index, arm[1:])))
+    return path if forwards else path[::-1], arms
 
 
 def _links(table: Table, names: Sequence[str], columns: Sequence[Values]) -> Links:
@@ -92,7 +104,7 @@ def pair_rows(table: Table, counted: str) -> Layout:
     names = table.stations()
     metres, seconds = table.values("distance"), table.values("run_time")
     links = _links(table, names, (metres, seconds))
-    order = _order(table, links, metres)
+    order, arms = _order(table, links, metres)
     circle = order[0] == order[-1]
     starting = {_key(name): row for row, name in reversed(list(enumerate(names)))}
 
@@ -126,4 +138,9 @@ def pair_rows(table: Table, counted: str) -> Layout:
     if circle:
         table.notes.append("The pairs close a circle, and one direction of it is analysed.")
         return Layout(order[:-1], [way(order)])
-    return Layout(order, [way(order), way(order[::-1])])
+
+    def layout(stations: list[str]) -> Layout:
+        return Layout(stations, [way(stations), way(stations[::-1])])
+
+    branches = [partial(layout, arms[0][::-1] + arm[1:]) for arm in arms[1:]]
+    return replace(layout(order), branches=branches, trunk=len(arms[0]) if arms else 0)

@@ -1,7 +1,7 @@
 """Put a table's stations in running order, and find each hop, whatever the table's shape."""
 
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from itertools import pairwise
 
@@ -30,10 +30,16 @@ class Way:
 
 @dataclass(frozen=True)
 class Layout:
-    """The stations in order, and the way out and back; a circle has one way, and one more hop."""
+    """The stations in order, and the way out and back; a circle has one way, and one more hop.
+
+    A line with one fork also has `branches`: for each, a function that lays out the line from the
+    trunk's terminus to its own. The first `trunk` stations of those are the trunk's.
+    """
 
     stations: Sequence[str]
     ways: Sequence[Way]
+    branches: Sequence[Callable[[], "Layout"]] = ()
+    trunk: int = 0
 
 
 def differences(table: Table, role: str, values: Values, order: Sequence[int]) -> list[Entry]:
@@ -178,7 +184,8 @@ def _check_names(table: Table, names: Sequence[str], order: Sequence[int], close
     if twice := [name for name, count in Counter(listed[closed:]).items() if count > 1]:
         table.warn(
             f"a repeated station is read as a further stop: {listing(twice)}. If a branch or "
-            "another line starts there, remove its rows"
+            "another line starts there, remove its rows. To analyse a junction, write the table as "
+            "pairs, with the columns from, to and distance"
         )
 
 

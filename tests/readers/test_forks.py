@@ -1,0 +1,141 @@
+"""Lines with a fork, from feeds and from tables, and what the command says of them."""
+
+import pytest
+from feeds import PLACES, TURN, both, feed
+
+import metro_repro as mr
+from metro_repro import junction
+from metro_repro.cli import main
+from metro_repro.readers.gtfs.fork import repeating
+
+PAIRS = "from,to,distance\nA,B,800\nB,C,650\nC,D,900\nD,E,700\nC,X,350\n"
+
+
+def served(*routes, every=120, way=both, names=None):
+    """Eighty trains over the trunk, which take the `routes` in turn."""
+    size = len(routes)
+    return [
+        trip
+        for i, stops in enumerate(routes)
+        for trip in way(
+            stops, count=80 // size, start=28_800 + every * i, every=every * size,
+            route=names[i] if names else "M",
+        )
+    ]  # fmt: skip
+
+
+def test_a_feed_with_one_fork(write, analyse):
+    path = write(feed(served("ABCDE", "ABCX")))
+    survey, report = mr.read_survey(path), analyse(path)[0]
+    j = report["junction"]
+    assert (j["trunk"], j["branches"], j["pattern"]) == ([*"ABC"], [["X"], [*"DE"]], [1, 2])
+    assert j["round_trip_s"] == pytest.approx([2 * (hops * 90 + TURN) for hops in (3, 4)])
+    assert j["min_headway_s"] == pytest.approx(junction.headway(survey.junction, j["best_split"]))
+    assert j["timetable"]["peak_headway_s"] == [120, 240, 240]
+    assert j["timetable"]["model_trains"] == 7 and sum(j["best_split"]) == j["trains"]
+    assert report["stations"] == [*"ABCDE"] and report["segments"] == survey.line.n_segments
+
+
+@pytest.mark.parametrize(
+    ("routes", "pattern"),
+    [
+        (("ABCDE", "ABCDE", "ABCX"), (1, 2, 2)),
+        (("ABCX", "ABCX", "ABCDE", "ABCDE"), (1, 1, 2, 2)),
+        (("EDCBA", "XCBA"), (1, 2)),
+        (("ABCDE", "ABCX", "ABCZ"), (1, 2, 3)),
+    ],
+)
+def test_the_pattern_is_the_peaks(write, routes, pattern):
+    assert mr.read_survey(write(feed(served(*routes)))).junction.pattern == pattern
+
+
+def test_each_branch_may_be_a_route(write, analyse):
+    path = write(feed(served("ABCDE", "ABCXY", names="PQ"), routes=("P,P,1", "Q,Q,1")))
+    assert analyse(path, "--route P,Q")[0]["junction"]["branches"] == [[*"DE"], [*"XY"]]
+    assert analyse(path, "--route P")[0]["junction"] is None
+
+
+def test_trips_in_one_direction_are_mirrored(write):
+    one_way = served("ABCDE", "ABCX", way=lambda stops, **k: both(stops, **k)[: k["count"]])
+    travel = mr.read_survey(write(feed(one_way))).junction.travel
+    assert travel[0] + travel[1:] == pytest.approx([2 * (hops * 90 + TURN) for hops in (3, 4)])
+
+
+@pytest.mark.parametrize(
+    ("listed", "warning"),
+    [
+        (served("ABCDE", "ABCX", "ABZ"), "2 forks, at C, B"),
+        (served("ABCDE", "ABCXY", "ABCXW"), "2 forks, at C, X"),
+        (served("ABCDE", "ABCX", "XCDE"), "do not all run between one trunk and a branch"),
+        (served("ABCDE") + both("ABCX", count=1, start=3600), "hardly any trains"),
+        (served("ABCD", "ABCD", "ABCDE"), "runs on beyond"),
+        (served("ABCDE", "ABC"), ""),
+    ],
+)
+def test_other_shapes_are_analysed_as_a_ring(write, analyse, listed, warning):
+    report, said = analyse(write(feed(listed, places=PLACES | {"W": (2000, 1500)})))
+    assert report["junction"] is None and warning in said
+
+
+@pytest.mark.parametrize(
+    ("order", "found"),
+    [
+        ([2, 1] * 9, ((1, 2), True)),
+        ([1, 2] * 9 + [2, 1] * 9, ((1, 2), False)),
+        ([1, 2, 1] * 6 + [2, 1, 1] * 6, ((1, 1, 2), False)),
+        ([1] * 60 + [2], None),
+        ([], None),
+    ],
+)
+def test_patterns_from_an_order_of_trains(order, found):
+    assert repeating(order, 2) == found
+
+
+def test_paris_13(shared_data, analyse):
+    j = analyse(shared_data / "gtfs" / "paris-line13.zip")[0]["junction"]
+    assert [len(part) for part in (j["trunk"], *j["branches"])] == [18, 6, 8]
+    assert j["pattern"] == [1, 2] and j["min_headway_s"] < j["timetable"]["peak_headway_s"][0]
+
+
+def test_a_table_of_pairs(saved, analyse):
+    j = analyse(saved(PAIRS))[0]["junction"]
+    assert (j["trunk"], j["branches"], j["pattern"]) == ([*"ABC"], [[*"DE"], ["X"]], [1, 2])
+    rings = (
+        mr.build_line([*"ABCDE"], [800, 650, 900, 700]),
+        mr.build_line([*"ABCX"], [800, 650, 350]),
+    )
+    assert j["round_trip_s"] == pytest.approx([ring.min_travel.sum() for ring in rings])
+    first = analyse(saved(PAIRS.replace("A,B,800\n", "X,C,350\nA,B,800\n")))[0]["junction"]
+    assert first["trunk"] == [*"XC"]
+
+
+def test_a_table_with_two_forks_or_a_faulty_branch_is_still_read(saved, analyse):
+    for text, warning in (PAIRS + "B,Y,300\n", "at B, C"), (PAIRS + "X,Y,\n", "not read as a j"):
+        report, said = analyse(saved(text))
+        assert report["junction"] is None and warning in said
+
+
+def test_the_flags(saved, analyse):
+    path = saved(PAIRS)
+    fork = junction.Junction(
+        *[getattr(mr.read_survey(path).junction, x) for x in ("line", "sizes")], (1, 1, 2)
+    )
+    best = [junction.headway(fork, junction.best_split(fork, m)) for m in range(sum(fork.sizes))]
+    j = analyse(path, "--pattern 1,1,2 --trains 3")[0]["junction"]
+    assert (j["headway_s"], j["min_headway_s"]) == pytest.approx((best[3], min(best)))
+    assert j["branch_headway_s"] == pytest.approx([1.5 * best[3], 3 * best[3]])
+    assert j["capacity_trains"] == next(m for m, h in enumerate(best) if h < min(best) + 1e-9)
+    j = analyse(path, "--pattern 1,1,2 --headway 150")[0]["junction"]
+    assert j["trains"] == next(m for m, h in enumerate(best) if h <= 150)
+    assert analyse(path, "--trains 0")[0]["junction"]["headway_s"] is None
+    for pattern, message in ("1,1", "--pattern skips branch 2"), ("a", "--pattern is 'a'"):
+        assert message in analyse(path, f"--pattern {pattern}")[1]
+    report, said = analyse(saved("station,distance\nA,500\nB,\n"), "--pattern 1,2")
+    assert report["junction"] is None and "--pattern has no effect" in said
+
+
+def test_the_report_leads_with_the_junction(write, capsys):
+    assert main(["analyse", str(write(feed(served("ABCDE", "ABCX"))))]) == 0
+    text = " ".join(capsys.readouterr().out.split())
+    assert text.startswith("Trunk A to the fork at C: 3 stations Branch 1 to X: 1 station;")
+    assert "Timetable's peak 120.0 s on the trunk, 240.0 s on branch 1," in text
