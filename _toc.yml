@@ -30,10 +30,11 @@ parts:
       - file: book/12-full-trains
       - file: book/13-running-times
       - file: book/14-random-delays
+      - file: book/15-junctions
   - caption: Practice
     numbered: 1
     chapters:
-      - file: book/15-your-line
+      - file: book/16-your-line
   - caption: Reference
     chapters:
       - file: book/scorecard

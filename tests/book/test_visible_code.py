@@ -9,7 +9,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 from notebooks import cells, chapter, definitions, on_the_page
 from numpy.testing import assert_allclose, assert_array_equal
-from support import controlled_lines, graphs, least_rate, lists, loaded_lines, seconds
+from support import controlled_lines, graphs, least_rate, lists, loaded_forks, loaded_lines, seconds
 
 import metro_repro as mr
 from metro_repro import maxplus
@@ -183,7 +183,7 @@ def test_theorem_b_when_the_shares_round_to_just_below_the_fleet():
 def test_cutting_a_line(distances, data):
     dwells = data.draw(lists(st.integers(10, 60), len(distances) + 1))
     line = mr.build_line(list(map(str, range(len(dwells)))), distances, dwells=dwells)
-    assert_allclose(code(15)["travel_times"](distances, dwells), line.min_travel)
+    assert_allclose(code(16)["travel_times"](distances, dwells), line.min_travel)
 
 
 @pytest.mark.parametrize("seed", range(10))
@@ -208,8 +208,8 @@ def test_reading_a_timetable(seed, tmp_path):
     for name, rows in files.items():
         (tmp_path / f"{name}.txt").write_text("\n".join(rows))
     survey = mr.read_survey(tmp_path)
-    assert survey.timetable.peak_headway == code(15)["peak_headway"](starts)
-    least = mr.build_line(list("ABCDE"), metres, run_times=code(15)["least_times"](metres, runs))
+    assert survey.timetable.peak_headway == code(16)["peak_headway"](starts)
+    least = mr.build_line(list("ABCDE"), metres, run_times=code(16)["least_times"](metres, runs))
     assert survey.line.min_travel.max() == pytest.approx(least.min_travel.max())
 
 
@@ -260,3 +260,16 @@ def test_random_holds(case, seed):
 
     slow = mr.simulate(line, None, 25, delays=2 * holds, placement=b).departure
     assert_allclose(code(14)["held_run"](line, b, 0 * holds, slow), slow)
+
+
+@given(loaded_forks())
+def test_junctions(case):
+    fork, split, b = case
+    h, line, occupied = mr.junction.headway(fork, split), fork.line, np.flatnonzero(b).tolist()
+    moved = code(15)["move_trains"](line, fork.sizes, fork.pattern, occupied, 60)
+    assert (moved is None) == (h == np.inf)
+    if moved is not None:
+        run = mr.junction.simulate(fork, periods=60, placement=b)
+        assert_allclose(moved, run.departures(fork.sizes[0] - 1)[:60])
+    if fork.pattern == (1, 2):
+        assert max(code(15)["theorem_e"](line, fork.sizes, split).values()) == pytest.approx(h)
