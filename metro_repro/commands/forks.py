@@ -36,10 +36,18 @@ def with_pattern(survey: Survey, pattern: str | None) -> Survey:
 
 def _stations(fork: Junction) -> list[list[str]]:
     """The trunk's from its terminus to the fork, then each branch's from the fork outwards."""
-    names = np.array(fork.line.names)
-    parts = [[*dict.fromkeys(names[fork.part == u].tolist())] for u in range(len(fork.sizes))]
-    trunk, *branches = ([name for name in part if name] for part in parts)
-    return [trunk[::-1], *branches]
+    found = []
+    for u in range(len(fork.sizes)):
+        names = [
+            fork.line.names[j] for j in np.flatnonzero(fork.line.is_platform & (fork.part == u))
+        ]
+        turns = [i for i in range(1, len(names)) if names[i] == names[i - 1]]
+        turn = min(turns, key=lambda i: abs(2 * i - len(names)), default=len(names) // 2)
+        # How far each station is from the terminus, as a share of its way. Some are on one only.
+        ways = names[:turn][::-1], names[turn:]
+        far = {name: i / max(len(way) - 1, 1) for way in ways for i, name in enumerate(way)}
+        found.append(sorted(far, key=far.__getitem__, reverse=u > 0))
+    return found
 
 
 class _Fleets:

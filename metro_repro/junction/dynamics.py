@@ -88,7 +88,7 @@ def _stuck(fork: Junction, b: Ints) -> str:
             m[0], m[v], forked = m[0] - 1, m[v] + 1, forked + 1
         else:
             break
-    due = f"the train from branch {u}, whose turn it is"
+    due = f"a train from branch {u}, whose turn it is"
     waits = [
         f"the train on segment {ends[w]}, at the end of branch {w}, waits for "
         + ("the one on segment 0, since the trunk is full" if w == u else due)
@@ -145,7 +145,7 @@ def simulate(
     check.fits(f"periods = {periods:,} of {n:,} departures", (periods + 1) * n)
     if not isinstance(delays, Mapping | None):
         raise check.wrong("delays", delays, "a dictionary from (k, segment) to seconds")
-    holds, named = {}, named_delays(delays or {}, periods * len(fork.pattern), len(b))
+    holds, named = {}, named_delays(delays or {}, None, len(b))
     for (k, j), seconds in named.items():
         each = int(visits[j])
         period, turn = divmod(check.count(f"k in delays[{k}, {j}]", k, 1, periods * each) - 1, each)
@@ -157,5 +157,5 @@ def simulate(
     stop = advance(*arguments)
     run = JunctionRun(fork, check.frozen(b), law, check.frozen(d[: stop or None]))
     if stop:
-        raise DivergenceError(stop, run)
+        raise DivergenceError(stop, run, "period")
     return run

@@ -47,6 +47,8 @@ class Junction:
 
     def __init__(self, line: Line, sizes: Sequence[int], pattern: Sequence[int] = (1, 2)) -> None:
         require_line(line)
+        if isinstance(pattern, str):
+            raise check.wrong("pattern", pattern, "a list of branches, such as (1, 1, 2)")
         parts, turns = check.whole("sizes", sizes, 1), check.whole("pattern", pattern, 1)
         if parts.ndim != 1 or parts.size < 2:
             raise check.wrong("sizes", sizes, "a list: the trunk's segments, then each branch's")

@@ -85,7 +85,8 @@ def best_split(fork: Junction, trains: int) -> tuple[int, ...]:
 
     Of those that tie, it is one with the most time to spare on its round trips. The search is
     exact. It raises a ValueError if it would have to list more than about a million splits, or
-    solve 5,000 by Howard's algorithm; that takes many branches, or a very long line.
+    solve 5,000 by Howard's algorithm; that takes four branches or more, or a very long line.
+    If every split of this fleet is a deadlock, it returns one of them, whose `headway` is inf.
 
     >>> from metro_repro.paper.examples import small_fork
     >>> best_split(small_fork(), 6)
@@ -107,7 +108,8 @@ def best_split(fork: Junction, trains: int) -> tuple[int, ...]:
         if solved == MAX_SOLVED:
             raise ValueError(
                 f"the search for the best split of {trains} trains had not ended after "
-                f"{MAX_SOLVED:,} splits. Choose a split yourself, and use headway"
+                f"{MAX_SOLVED:,} splits. The best so far is {_spread_out(fork, m[:, best])}, with "
+                f"a headway of {least:.6g} s"
             )
         if (found := headway(fork, m[:, i])) < least * (1 - 1e-12):
             best, least = i, found

@@ -344,7 +344,7 @@ def junction_explorer(runs: Mapping[str, JunctionRun], minutes: float = 15) -> E
             lines[train % len(lines)] += points, lines[0][0]
         split = np.bincount(run.fork.part, run.placement).astype(int)
         frames[", ".join(map(str, split))] = (
-            escape(title),
+            escape(str(title)),
             [
                 trace((xy[:, 0] - start) / 60, xy[:, 1], colour)
                 for xy, colour in zip(map(np.concatenate, lines), TRAIN_COLOURS, strict=True)
@@ -352,6 +352,8 @@ def junction_explorer(runs: Mapping[str, JunctionRun], minutes: float = 15) -> E
         )
     if not runs or len(frames) < len(runs):
         raise ValueError("runs must hold at least one run, and no two with the same split")
+    if len({(run.fork.line, run.fork.sizes) for run in runs.values()}) > 1:
+        raise ValueError("runs must all be on the same line, with the same sizes")
     edges, names = bands(run)
     band = {"type": "rect", "xref": "x domain", "x0": 0, "x1": 1, "opacity": 0.12, "line_width": 0}
     return with_slider(

@@ -6,6 +6,7 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
+from metro_repro import _checks as check
 from metro_repro._checks import Floats
 from metro_repro.junction import JunctionRun
 from metro_repro.plots._style import COLOURS, INK, figure_and_axes, styled
@@ -47,7 +48,11 @@ def junction_diagram(
     bottom. Each has its own colour, for up to seven trains.
     """
     figure, ax = figure_and_axes(ax)
-    window = window or (0, run.events[-1].min())
+    end = float(run.events[-1].min())
+    times = check.finite("window", (0, end) if window is None else window)
+    if times.shape != (2,) or not (times[0] < min(times[1], run.events.max()) and times[1] > 0):
+        raise check.wrong("window", window, f"two rising times that overlap the run, 0 to {end:g}")
+    window = times[0], times[1]
     edges, names = bands(run)
     for points, colour in zip(junction_traces(run, window), cycle(TRAIN_COLOURS)):
         ax.plot(points[:, 0] / 60, points[:, 1], color=colour, lw=1.5)

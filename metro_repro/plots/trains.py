@@ -76,7 +76,8 @@ def time_distance(
         raise check.wrong("stress", stress, "a list of stations' names")
     if train is not None:
         check.single("train", check.finite("train", train))
-    window = window or (run.departure[0].max(), run.departure[-1].min())
+    if window is None or not len(window):
+        window = run.departure[0].max(), run.departure[-1].min()
     stops = outbound_platforms(line)
     named = not whole_ring and len(stops) > 1 and all(line.names[node] for node in stops)
     figure, ax = figure_and_axes(ax, max(3.4, min(9, 0.24 * len(stops) * named + 1)))

@@ -11,7 +11,7 @@ from metro_repro._checks import Floats
 Delays = Mapping[tuple[int, int], float]
 
 
-def named_delays(delays: Delays, departures: int, n: int) -> Delays:
+def named_delays(delays: Delays, departures: int | None, n: int) -> Delays:
     """A checked copy of a dictionary of delays."""
     checked = {}
     for key, seconds in delays.items():

@@ -24,13 +24,13 @@ class DivergenceError(ValueError):
     ``departure`` is the k at which that happened, and ``run`` holds the departures before it.
     """
 
-    def __init__(self, departure: int, run: Any) -> None:
+    def __init__(self, departure: int, run: Any, unit: str = "departure") -> None:
         super().__init__(departure, run)
-        self.departure, self.run = departure, run
+        self.departure, self.run, self._unit = departure, run, unit
 
     def __str__(self) -> str:
         return (
-            f"the run diverged at departure {self.departure}: its times grew so large that the "
+            f"the run diverged at {self._unit} {self.departure}: its times grew so large that the "
             "line's own are lost in rounding. The error's `run` holds the earlier departures"
         )
 

@@ -152,7 +152,7 @@ def test_bottlenecks_on_a_branch_and_at_the_fork():
 
 
 def test_a_deadlock_says_who_waits_for_whom():
-    with pytest.raises(mr.DeadlockError, match="segment 6, at the end of branch 1, waits for the "):
+    with pytest.raises(mr.DeadlockError, match="segment 6, at the end of branch 1, waits for a t"):
         junction.simulate(FORK, (0, 1, 0))
     with pytest.raises(mr.DeadlockError, match="segment 3, at the fork, waits for the one on seg"):
         junction.simulate(FORK, (4, 3, 0))
@@ -207,3 +207,11 @@ def test_other_refusals(monkeypatch):
 def test_the_diagram_has_a_line_for_each_train():
     ax = plots.junction_diagram(junction.simulate(FORK, (1, 1, 2), 9)).axes[0]
     assert len({line.get_color() for line in ax.lines if len(line.get_xdata()) > 2}) == 4
+
+
+@pytest.mark.parametrize("window", [(500, 100), (9, 9), (1e6, 2e6), (0, np.nan), (0, 1, 2)])
+def test_the_diagrams_window_must_show_something(window):
+    run = junction.simulate(FORK, (1, 1, 2), 9)
+    assert plots.junction_diagram(run, np.array([0, 900])).axes[0].get_xlim() == (0, 15)
+    with pytest.raises(ValueError, match="window"):
+        plots.junction_diagram(run, window)

@@ -1,7 +1,7 @@
 """Lines with a fork, from feeds and from tables, and what the command says of them."""
 
 import pytest
-from feeds import PLACES, TURN, both, feed
+from feeds import PLACES, TURN, both, feed, trips
 
 import metro_repro as mr
 from metro_repro import junction
@@ -139,3 +139,42 @@ def test_the_report_leads_with_the_junction(write, capsys):
     text = " ".join(capsys.readouterr().out.split())
     assert text.startswith("Trunk A to the fork at C: 3 stations Branch 1 to X: 1 station;")
     assert "Timetable's peak 120.0 s on the trunk, 240.0 s on branch 1," in text
+
+
+@pytest.mark.parametrize("place", [(1700, 50), (2400, 100)])
+def test_a_station_close_to_another_is_not_the_fork(write, analyse, place):
+    """X lies next to the fork's station, or next to the other branch's first."""
+    places = PLACES | {"X": place, "F": (4000, 0)}
+    j = analyse(write(feed(served("ABCDEF", "ABCXY"), places=places)))[0]["junction"]
+    assert (j["trunk"], j["branches"]) == ([*"ABC"], [[*"XY"], [*"DEF"]])
+    assert j["round_trip_s"][0] == pytest.approx(2 * (4 * 90 + TURN))
+
+
+def test_odd_trips_are_named_and_left_out(write, analyse):
+    extra = both("XCDE", count=1, start=80_000) + both("ABDE", count=2, start=70_000)
+    report, said = analyse(write(feed(served("ABCDE", "ABCX") + extra)))
+    assert report["junction"]["pattern"] == [1, 2]
+    assert "leaves out 2 trips from one branch" in said and "4 trips run through C" in said
+
+
+def test_no_times_at_the_fork(write, analyse):
+    files = feed(served("ABCDE", "ABCX"))
+    rows = (row.split(",") for row in files["stop_times"])
+    files["stop_times"] = [",".join([r[0], "", "", *r[3:]] if r[3] == "C" else r) for r in rows]
+    report = analyse(write(files))[0]
+    assert report["junction"]["timetable"] is None and "no times there" in str(report["notes"])
+
+
+def test_stations_served_one_way_keep_their_place(write, analyse):
+    def way(stops, **options):
+        return trips(stops, **options) + trips(stops[::-1].replace("B", "W"), **options)
+
+    places = PLACES | {"W": (800, 400)}
+    j = analyse(write(feed(served("ABCDE", "ABCX", way=way), places=places)))[0]["junction"]
+    assert (j["trunk"][0], sorted(j["trunk"][1:3]), j["trunk"][3:]) == ("A", [*"BW"], ["C"])
+
+
+def test_the_longest_dwell_at_the_fork_counts(saved):
+    text = "from,to,distance,dwell\nA,B,800,\nB,C,900,40\nB,X,700,55\n"
+    fork = mr.read_survey(saved(text)).junction
+    assert fork.line.min_dwell[fork.sizes[0] - 1] == 55

@@ -156,7 +156,8 @@ def _sharing(choice: Choice, mains: list[Pattern]) -> Iterator[str]:
     if found:
         yield (
             f"{'; '.join(found)}. Trains on shared track use up its capacity too, but are in "
-            "neither the model nor the peak headway"
+            "neither the model nor the peak headway. For the branches of one line, list their "
+            "routes together, as in --route A,B"
         )
 
 
@@ -221,7 +222,7 @@ def survey_feed(
             "dwells included."
         )
     branches = _left_out(legs, choice, mains, [p for p in patterns if p not in mains])
-    junction, parts = _junction(legs, forks_of(mains, branches), patterns, design)
+    junction, parts = _junction(legs, forks_of(mains, branches, patterns), patterns, design)
     stations = [s for main in mains for s in main.stations[:-1]] if circle else mains[0].stations
     warnings = [*legs.warnings, *ring.warnings, *_sharing(choice, mains)]
     return Survey(

@@ -98,6 +98,12 @@ def _junction(table: Table, layout: Layout, design: Design) -> tuple[Junction | 
         return None, []
     try:
         hops = [_hops(table, branch()) for branch in layout.branches]
+        # Each branch's first row may give the fork's station a dwell, and the longest counts.
+        at = layout.trunk - 1
+        given = [own[at].dwell for own in hops]
+        longest = max((dwell for dwell in given if dwell is not None), default=None)
+        for own in hops:
+            own[at] = replace(own[at], dwell=longest)
         rings = [line_from_hops(own, design) for own in hops]
         junction = join(rings, layout.trunk, layout.trunk, range(1, len(rings) + 1))
     except ValueError as error:
