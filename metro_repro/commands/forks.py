@@ -2,16 +2,18 @@
 
 from argparse import Namespace
 from dataclasses import replace
+from functools import cache, partial
 from math import floor, inf
 from typing import Any
 
 import numpy as np
 
 from metro_repro import junction
-from metro_repro.commands.report import finite, place
+from metro_repro.commands.report import finite, in_words, place
 from metro_repro.junction import Junction
 from metro_repro.readers import Survey
 from metro_repro.readers.survey import counted, listing
+from metro_repro.traffic.line import turnaround
 
 Report = dict[str, Any]
 MAX_SEGMENTS = 3_000  # beyond which a search over all the fleets takes too long
@@ -41,8 +43,7 @@ def _stations(fork: Junction) -> list[list[str]]:
         names = [
             fork.line.names[j] for j in np.flatnonzero(fork.line.is_platform & (fork.part == u))
         ]
-        turns = [i for i in range(1, len(names)) if names[i] == names[i - 1]]
-        turn = min(turns, key=lambda i: abs(2 * i - len(names)), default=len(names) // 2)
+        turn = turnaround(names) or len(names) // 2
         # How far each station is from the terminus, as a share of its way. Some are on one only.
         ways = names[:turn][::-1], names[turn:]
         far = {name: i / max(len(way) - 1, 1) for way in ways for i, name in enumerate(way)}
@@ -51,15 +52,13 @@ def _stations(fork: Junction) -> list[list[str]]:
 
 
 class _Fleets:
-    """The best headway of each fleet, found when it is first asked for."""
+    """The best split of each fleet, searched for when it is first needed."""
 
     def __init__(self, fork: Junction) -> None:
-        self.fork, self.found = fork, dict[int, float]()
+        self.fork, self.split = fork, cache(partial(junction.best_split, fork))
 
     def headway(self, trains: int) -> float:
-        if trains not in self.found:
-            self.found[trains] = junction.headway(self.fork, junction.best_split(self.fork, trains))
-        return self.found[trains]
+        return junction.headway(self.fork, self.split(trains))
 
     def least(self, seconds: float) -> int | None:
         """The least fleet whose headway is `seconds` or less."""
@@ -104,7 +103,7 @@ def numbers(survey: Survey, args: Namespace, warnings: list[str]) -> Report | No
         capacity = fleets.least(least)
         wanted, at_peak = (seconds and fleets.least(seconds) for seconds in (args.headway, peak))
         trains = (wanted or capacity or 0) if args.trains is None else args.trains
-        split, at_limit = (junction.best_split(fork, m) for m in (trains, capacity or 0))
+        split, at_limit = fleets.split(trains), fleets.split(capacity or 0)
     except ValueError as error:
         warnings.append(f"the junction is left out: {error}")
         return None
@@ -119,7 +118,7 @@ def numbers(survey: Survey, args: Namespace, warnings: list[str]) -> Report | No
             "peak_headway_s": [part.peak_headway for part in survey.part_timetables],
             "trains_moving": [part.trains_moving for part in survey.part_timetables],
             "model_trains": at_peak,
-            "model_split": at_peak and list(junction.best_split(fork, at_peak)),
+            "model_split": at_peak and list(fleets.split(at_peak)),
         }
     factors = fork.visits[0] / fork.visits[1:]
     return {
@@ -151,18 +150,7 @@ def _each(values: list[Any], form: str) -> str:
 
 def _cause(limit: Report) -> str:
     branches = " and ".join(f"branch {u}" for u in limit["branches"])
-    places = listing(
-        (
-            f"{p['to']}, turning round"
-            if p["from"] == p["to"]
-            else f"{p['to']}, arriving from {p['from']}"
-            if p["at_platform"]
-            else f"between {p['from']} and {p['to']}"
-            for p in limit["places"]
-        ),
-        3,
-        "; ",
-    )
+    places = listing((in_words(p, p["from"] == p["to"]) for p in limit["places"]), 3, "; ")
     return {
         "trunk segment": f"a segment of the trunk: {places}",
         "branch segment": f"a segment of {branches}: {places}",

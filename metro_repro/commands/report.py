@@ -64,6 +64,15 @@ def place(line: Line, segment: int) -> dict[str, Any]:
     }
 
 
+def in_words(place: dict[str, Any], turning: bool) -> str:
+    """A `place` for people to read. `turning` says that it is a turnaround."""
+    if turning:
+        return f"{place['to']}, turning round"
+    if place["at_platform"]:
+        return f"{place['to']}, arriving from {place['from']}"
+    return f"between {place['from']} and {place['to']}"
+
+
 def _sensitivity(survey: Survey, name: str) -> list[float | None]:
     """The minimum headway with one assumed value changed; None where there is then no line."""
     limits: list[float | None] = []

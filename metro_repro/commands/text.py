@@ -5,7 +5,7 @@ from typing import Any
 
 from metro_repro._text import columns
 from metro_repro.commands import ASSUMPTIONS, flag, forks
-from metro_repro.commands.report import FACTORS
+from metro_repro.commands.report import FACTORS, in_words
 from metro_repro.paper.readings import READINGS
 from metro_repro.readers import Survey
 from metro_repro.readers.survey import counted, listing
@@ -35,14 +35,10 @@ def _block(rows: list[Row]) -> str:
 def _place(place: Report, survey: Survey) -> str:
     lengths = survey.line.segment_length
     turn = lengths is not None and lengths[place["segment"]] == survey.design.terminus_length
-    if turn and place["from"] == place["to"]:
-        return f"{place['to']}, turning round"
-    if place["at_platform"]:
-        whole = " (a hop too short for two segments)" * bool(
-            survey.line.is_platform[place["segment"] - 1]
-        )
-        return f"{place['to']}, arriving from {place['from']}{whole}"
-    return f"between {place['from']} and {place['to']}"
+    turning = bool(turn and place["from"] == place["to"])
+    whole = place["at_platform"] and bool(survey.line.is_platform[place["segment"] - 1])
+    remark = " (a hop too short for two segments)" * (whole and not turning)
+    return in_words(place, turning) + remark
 
 
 def _best_fleet(r: Report, diagram: PhaseDiagram) -> str:

@@ -10,6 +10,7 @@ from metro_repro import _checks as check
 from metro_repro._checks import Floats
 from metro_repro.junction import JunctionRun
 from metro_repro.plots._style import COLOURS, INK, figure_and_axes, styled
+from metro_repro.plots.trains import path_points
 
 TRAIN_COLOURS = (*COLOURS, INK)
 
@@ -23,15 +24,8 @@ def bands(run: JunctionRun) -> tuple[Floats, list[str]]:
 
 def junction_traces(run: JunctionRun, window: tuple[float, float]) -> list[Floats]:
     """For each train, rows of (time, height) that cover `window`, with NaN between parts."""
-    line, result = run.fork.line, []
-    for path in run.paths():
-        enter, at = path.arrival - line.run_time[path.node], line.position[path.node]
-        seen = (path.departure >= window[0]) & (enter <= window[1])
-        leaves = np.isin(path.node + 1, np.cumsum(run.fork.sizes))
-        times = np.c_[enter, path.arrival, path.departure, path.departure]
-        places = np.c_[np.r_[0, line.position][path.node], at, at, np.where(leaves, np.nan, at)]
-        result.append(np.c_[times[seen].ravel(), places[seen].ravel()])
-    return result
+    line, ends = run.fork.line, np.cumsum(run.fork.sizes) - 1
+    return [path_points(line, path, line.run_time[path.node], ends, window) for path in run.paths()]
 
 
 @styled

@@ -13,24 +13,31 @@ from metro_repro._checks import Floats
 from metro_repro.plots._fonts import fonts_for
 from metro_repro.plots._style import BLUE, GREY, INK, ORANGE, RED, figure_and_axes, literal, styled
 from metro_repro.traffic.line import Line, outbound_platforms
-from metro_repro.traffic.run import Run
+from metro_repro.traffic.run import Run, TrainPath
 
 _NAME = 0.125  # inches; the height of a station's name
 
 
+def path_points(
+    line: Line, path: TrainPath, run_time: Floats, ends: ArrayLike, window: tuple[float, float]
+) -> Floats:
+    """Rows of (time, position) that cover `window`, with NaN after each of the nodes `ends`."""
+    enter, at = path.arrival - run_time, line.position[path.node]
+    seen = (path.departure >= window[0]) & (enter <= window[1])
+    after = np.where(np.isin(path.node, ends), np.nan, at)
+    times = np.column_stack([enter, path.arrival, path.departure, path.departure])
+    places = np.column_stack([np.r_[0, line.position][path.node], at, at, after])
+    points = np.column_stack([times[seen].ravel(), places[seen].ravel()])
+    return points[np.diff(points, axis=0, prepend=np.inf).any(axis=1)]
+
+
 def traces(run: Run, window: tuple[float, float]) -> list[Floats]:
     """For each train, rows of (time, position) that cover `window`, with NaN between laps."""
-    line, result = run.line, []
-    for path in run.paths():
-        enter = path.arrival - run.run_time[path.k - 1, path.node]
-        seen = (path.departure >= window[0]) & (enter <= window[1])
-        at = line.position[path.node]
-        end_of_lap = np.where(path.node == line.n_segments - 1, np.nan, at)
-        times = np.column_stack([enter, path.arrival, path.departure, path.departure])
-        places = np.column_stack([np.r_[0, line.position][path.node], at, at, end_of_lap])
-        points = np.column_stack([times[seen].ravel(), places[seen].ravel()])
-        result.append(points[np.diff(points, axis=0, prepend=np.inf).any(axis=1)])
-    return result
+    last = run.line.n_segments - 1
+    return [
+        path_points(run.line, path, run.run_time[path.k - 1, path.node], last, window)
+        for path in run.paths()
+    ]
 
 
 def _name_stations(

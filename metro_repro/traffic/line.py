@@ -131,12 +131,16 @@ class Line:
         return f"<Line of {self.n_segments} segments and {self.n_platforms} platforms>"
 
 
-def outbound_platforms(line: Line) -> np.ndarray:
-    """The platforms up to the far turnaround, where a station's name repeats; else all."""
-    names = [line.names[node] for node in line.platforms]
+def turnaround(names: Sequence[str]) -> int | None:
+    """Where the way back begins in a list of platforms out and back: where a name repeats."""
     turns = [i for i in range(1, len(names)) if names[i] and names[i] == names[i - 1]]
     # Two neighbours may share a name too, but a turnaround is about half way round.
-    return line.platforms[: min(turns, key=lambda i: abs(2 * i - len(names)), default=None)]
+    return min(turns, key=lambda i: abs(2 * i - len(names)), default=None)
+
+
+def outbound_platforms(line: Line) -> np.ndarray:
+    """The platforms up to the far turnaround, where a station's name repeats; else all."""
+    return line.platforms[: turnaround([line.names[node] for node in line.platforms])]
 
 
 def require_line(line: object) -> None:
