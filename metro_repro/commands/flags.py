@@ -86,13 +86,14 @@ def without_effect(args: Namespace, survey: Survey, has_demand: bool) -> Iterato
         if getattr(args, name) is not None:
             yield f"{flag(name)} has no effect without a demand"
     for name in (field.name for field in fields(Design) if getattr(args, field.name) is not None):
-        if getattr(args, name) == DEFAULTS[name] or survey.junction:  # a branch may need it
+        if getattr(args, name) == DEFAULTS[name]:
             idle = name not in survey.assumed
         else:
             other = survey.redesign and survey.redesign(
                 replace(survey.design, **{name: DEFAULTS[name]})
             )
-            idle = other == survey.line
+            on_a_branch = survey.junction is not None and name in survey.assumed
+            idle = other == survey.line and not on_a_branch
         if idle:
             why = f"the line is the same with {DEFAULTS[name]:g} {_UNITS[name]}"
             if name not in survey.assumed and not (survey.timetable and name == "speed"):

@@ -1,5 +1,7 @@
 """Lines with a fork, from feeds and from tables, and what the command says of them."""
 
+from functools import partial
+
 import pytest
 from feeds import PLACES, TURN, both, feed, trips
 
@@ -178,3 +180,10 @@ def test_the_longest_dwell_at_the_fork_counts(saved):
     text = "from,to,distance,dwell\nA,B,800,\nB,C,900,40\nB,X,700,55\n"
     fork = mr.read_survey(saved(text)).junction
     assert fork.line.min_dwell[fork.sizes[0] - 1] == 55
+
+
+def test_a_flag_that_changes_a_forked_line_is_not_called_idle(write, analyse):
+    """The hops are so quick that the default speed caps them, and a higher one does not."""
+    path = write(feed(served("ABCDE", "ABCX", way=partial(both, hops=70))))
+    assert mr.read_survey(path, design=mr.Design(speed=40)).line != mr.read_survey(path).line
+    assert "no effect" not in analyse(path, "--speed 40")[1]
