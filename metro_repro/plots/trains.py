@@ -83,7 +83,7 @@ def time_distance(
         raise check.wrong("stress", stress, "a list of stations' names")
     if train is not None:
         check.single("train", check.finite("train", train))
-    if window is None or not len(window):
+    if not isinstance(window, np.ndarray) and not window:
         window = run.departure[0].max(), run.departure[-1].min()
     stops = outbound_platforms(line)
     named = not whole_ring and len(stops) > 1 and all(line.names[node] for node in stops)
