@@ -1,15 +1,9 @@
 """Every built page, in Chromium. Run by `make test-site`."""
 
-import os
-import shutil
-import threading
-from functools import partial
-from http.server import SimpleHTTPRequestHandler, ThreadingHTTPServer
 from pathlib import Path
 from urllib.parse import unquote, urlsplit
 
 import pytest
-from playwright.sync_api import sync_playwright
 
 BOOK = Path(__file__).parents[2] / "book"
 SOURCES = {
@@ -25,51 +19,6 @@ PROSE = """() => {
 }"""
 # What an explorer has drawn, apart from its slider and title.
 DRAWN = "e => [...e.querySelectorAll('.scatterlayer')].map(layer => layer.innerHTML).join()"
-
-
-class Quiet(SimpleHTTPRequestHandler):
-    def log_message(self, *_):
-        pass
-
-
-@pytest.fixture(scope="module")
-def site(request):
-    return request.config.getoption("--site").resolve()
-
-
-@pytest.fixture(scope="module")
-def origin(site):
-    with ThreadingHTTPServer(("127.0.0.1", 0), partial(Quiet, directory=site)) as server:
-        threading.Thread(target=server.serve_forever, daemon=True).start()
-        yield f"http://127.0.0.1:{server.server_port}/"
-        server.shutdown()
-
-
-@pytest.fixture(scope="module")
-def browser():
-    names = os.environ.get("CHROMIUM", "chromium"), "chromium-browser", "google-chrome"
-    program = next(filter(None, map(shutil.which, names)), None)
-    if not program:
-        pytest.fail("install Chromium, or set CHROMIUM to its path", pytrace=False)
-    with sync_playwright() as playwright:
-        yield playwright.chromium.launch(executable_path=program)
-
-
-@pytest.fixture
-def page(browser, origin):
-    """A phone-sized page. Any console error or outside request fails the test."""
-    page, problems = browser.new_page(viewport={"width": 390, "height": 800}), []
-
-    def outside(route):
-        problems.append(f"outside request: {route.request.url}")
-        route.abort()
-
-    page.route(lambda url: not url.startswith(origin), outside)
-    page.on("pageerror", lambda error: problems.append(str(error)))
-    page.on("console", lambda m: m.type == "error" and problems.append(f"{m.text} {m.location}"))
-    yield page
-    page.close()
-    assert not problems
 
 
 @pytest.mark.parametrize("name", PAGES)
