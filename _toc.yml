@@ -2,6 +2,7 @@ format: jb-book
 root: book/index
 parts:
   - chapters:
+      - file: book/live-line
       - file: book/notation
       - file: book/glossary
   - caption: Theory

@@ -44,14 +44,10 @@ class Scorecard(SphinxDirective):
                 raise self.error(f"a claim fails: {result}")
         counts = nodes.bullet_list()
         for count, meaning in scorecard.summary(results):
-            counts += nodes.list_item(
-                "", labelled(f"{count}:", f"{meaning}.")
-            )
+            counts += nodes.list_item("", labelled(f"{count}:", f"{meaning}."))
         page = [nodes.paragraph(text=scorecard.tally(results)), counts]
         content = nodes.Element()
-        self.state.nested_parse(
-            self.content, self.content_offset, content
-        )
+        self.state.nested_parse(self.content, self.content_offset, content)
         page += content.children
         for heading, entries in scorecard.sections(results):
             section = nodes.section(
@@ -87,14 +83,9 @@ class Scorecard(SphinxDirective):
             head,
             classes=["claim", f"claim-{nodes.make_id(entry.verdict)}"],
         )
-        card += [
-            labelled(label, text, "claim-row")
-            for label, text in entry.sentences
-        ]
+        card += [labelled(label, text, "claim-row") for label, text in entry.sentences]
         if entry.numbers:
-            card += labelled(
-                "Numbers", entry.numbers, "claim-row", "claim-numbers"
-            )
+            card += labelled("Numbers", entry.numbers, "claim-row", "claim-numbers")
         return card
 
 
@@ -103,9 +94,7 @@ def add_repository(app: Sphinx, config: Any) -> None:
     if address := os.environ.get("BOOK_REPOSITORY_URL"):
         config.html_theme_options.update(
             repository_url=address,
-            repository_branch=os.environ.get(
-                "BOOK_REPOSITORY_BRANCH", "main"
-            ),
+            repository_branch=os.environ.get("BOOK_REPOSITORY_BRANCH", "main"),
             use_repository_button=True,
             launch_buttons={
                 "binderhub_url": "https://mybinder.org",
@@ -126,8 +115,7 @@ def drop_thebe(
         context[kind] = [
             asset
             for asset in context.get(kind, [])
-            if "thebe"
-            not in f"{asset.filename}{asset.attributes}".lower()
+            if "thebe" not in f"{asset.filename}{asset.attributes}".lower()
         ]
 
 
@@ -135,9 +123,7 @@ def copy_plotly(app: Sphinx, error: Exception | None) -> None:
     """Copied last, since every page would load a script from the static folder."""
     if error is None and app.builder.format == "html":
         script = files("plotly") / "package_data" / "plotly.min.js"
-        shutil.copyfile(
-            str(script), Path(app.outdir) / "_static" / "plotly.min.js"
-        )
+        shutil.copyfile(str(script), Path(app.outdir) / "_static" / "plotly.min.js")
 
 
 def run_chapters_in_parallel(app: Sphinx) -> None:
@@ -151,12 +137,11 @@ def run_chapters_in_parallel(app: Sphinx) -> None:
         ):
             app.extensions[name].parallel_read_safe = True
         # sphinx-proof merges its records by itself, but Sphinx also asks its (empty) domain.
-        type(app.env.get_domain("prf")).merge_domaindata = lambda *_: (
-            None
-        )
+        type(app.env.get_domain("prf")).merge_domaindata = lambda *_: None
 
 
 def setup(app: Sphinx) -> dict[str, bool]:
+    app.setup_extension("live_line")
     app.connect("builder-inited", run_chapters_in_parallel)
     app.add_directive("scorecard", Scorecard)
     app.connect("config-inited", add_repository)

@@ -1,0 +1,111 @@
+"""The `live-line` directive: the element's markup, and its data from the package."""
+
+import json
+from collections.abc import Callable
+from pathlib import Path
+from string import Template
+from typing import Any
+
+import numpy as np
+from docutils import nodes
+from sphinx.application import Sphinx
+from sphinx.util.docutils import SphinxDirective
+
+import metro_repro as mr
+from metro_repro.traffic.control import law_for_share
+from metro_repro.traffic.laws import UPLOAD_RATE, loads
+from metro_repro.traffic.line import outbound_platforms
+
+DEMANDS = range(13)  # passengers per second at each platform
+SCRIPTS = "model.js", "drawing.js", "controls.js"
+
+Entry = list[float | None]
+
+
+def geometry(line: mr.Line) -> dict[str, Any]:
+    """What the script needs of a line that runs out and back, with an entry for each node."""
+    outbound = np.arange(line.n_segments) <= outbound_platforms(line)[-1]
+    out, back = line.position - line.position[0], line.length - line.position
+    return {
+        "run": line.run_time.tolist(),
+        "dwell": line.min_dwell.tolist(),
+        "safety": line.min_safety.tolist(),
+        "platform": line.is_platform.tolist(),
+        "names": line.names,
+        "outbound": outbound.tolist(),
+        "along": np.where(outbound, out, back).round(1).tolist(),
+        "uploadRate": UPLOAD_RATE,
+    }
+
+
+def entry(law: mr.DwellLaw, h: float | None) -> Entry:
+    """Offset, gain and headway. The demand is the same at all platforms, so the law is too."""
+    return [float(law.offset.flat[0]), float(law.gain.flat[0]), h]
+
+
+def laws(line: mr.Line) -> dict[str, list[list[Entry]]]:
+    """Each law's entry for every demand and every fleet from 1 on; None where there is none."""
+
+    def stable(m: int, law: mr.DwellLaw) -> Entry:
+        return entry(law, mr.headway(line, m, law))
+
+    def uncontrolled(m: int, demand: int) -> Entry:
+        law = mr.uncontrolled_law(line, demand)
+        try:
+            return entry(law, mr.steady_state(line, m, law)[0])
+        except ValueError:  # no steady regime
+            return entry(law, None)
+
+    def serving(m: int, demand: int) -> Entry:
+        if mr.serving_headway(line, m, demand) == np.inf:
+            return [None] * 3
+        return stable(m, mr.serving_law(line, m, demand))
+
+    def papers(reading: str) -> Callable[[int, int], Entry]:
+        # One call to stable_law for each demand would measure the same w* again and again.
+        share = mr.demand_threshold(line, fleets, upload_rate=1, reference_dwell=reading)
+        return lambda m, demand: stable(
+            m, law_for_share(line, m, share[m - 1], loads(line, demand, UPLOAD_RATE))
+        )
+
+    fleets = range(1, line.n_segments)
+    makers = {
+        "none": lambda m, _: stable(m, mr.DwellLaw(0, 0)),
+        "uncontrolled": uncontrolled,
+        "all-nodes": papers("all-nodes"),
+        "platforms": papers("platforms"),
+        "serving": serving,
+    }
+    return {
+        name: [[make(m, demand) for m in fleets] for demand in DEMANDS]
+        for name, make in makers.items()
+    }
+
+
+class LiveLine(SphinxDirective):
+    """Line 14 to play with. Where no script can run, as in the PDF, its picture."""
+
+    def run(self) -> list[nodes.Node]:
+        line = mr.line14()
+        data = {"line": geometry(line), "laws": laws(line)}
+        markup = Path(__file__).with_suffix(".html").read_text(encoding="utf-8")
+        html = Template(markup).substitute(
+            most_trains=line.n_segments - 1,
+            most_demand=DEMANDS[-1],
+            data=json.dumps(data, separators=(",", ":"), allow_nan=False).replace("<", r"\u003c"),
+        )
+        return [nodes.raw("", html, format="html")]
+
+
+def add_scripts(app: Sphinx, page: str, template: str, context: Any, tree: Any) -> None:
+    """Only the page that has the element loads its files."""
+    if 'class="live-line ' in context.get("body", ""):
+        app.add_css_file("live-line/live-line.css")
+        for script in SCRIPTS:
+            app.add_js_file(f"live-line/{script}")
+
+
+def setup(app: Sphinx) -> dict[str, bool]:
+    app.add_directive("live-line", LiveLine)
+    app.connect("html-page-context", add_scripts)
+    return {"parallel_read_safe": True, "parallel_write_safe": True}

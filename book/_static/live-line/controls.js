@@ -1,0 +1,190 @@
+// The live line's controls: they join the reader, the model and the picture.
+"use strict";
+
+LiveLine.Controls = class {
+  static HOLD = 60; // seconds for each click
+  static LEAD = 10 * 60; // seconds run before the first picture, so that there is one
+
+  constructor(element) {
+    this.element = element;
+    this.data = JSON.parse(element.querySelector("script[type='application/json']").textContent);
+    this.form = element.querySelector("form");
+    this.fields = this.form.elements;
+    this.drawing = new LiveLine.Drawing(element.querySelector("svg"), this.data.line);
+    this.form.hidden = false;
+    this.drawing.resize();
+    this.restart();
+    this.listen();
+    this.calm = matchMedia("(prefers-reduced-motion: reduce)");
+    this.play(!this.calm.matches);
+  }
+
+  listen() {
+    const { fields, drawing } = this;
+    const on = (target, event, act) =>
+      target.addEventListener(event, (e) => {
+        act(e);
+        this.show();
+      });
+    on(this.form, "submit", (e) => e.preventDefault());
+    on(fields.trains, "input", () => this.restart());
+    on(fields.demand, "input", () => this.changeLaw());
+    on(fields.law, "change", () => this.changeLaw());
+    on(fields.play, "click", () => this.play(!this.playing));
+    on(fields.skip, "click", () => this.ring.advance(this.ring.now + 5 * 60));
+    on(fields.hold, "click", () => this.hold(this.chosen));
+    on(fields.restart, "click", () => this.restart());
+    for (const preset of ["bunch", "cure", "jam"]) {
+      on(fields[preset], "click", () => {
+        this[preset]();
+        if (!this.calm.matches) this.play(true);
+      });
+    }
+    on(drawing.svg, "click", (e) => {
+      // A screen reader's click has no position, and a finger's may miss.
+      const hit = [...drawing.trains.children].indexOf(e.target);
+      const train = hit < 0 ? drawing.nearest(e) : hit;
+      if (train >= 0) this.hold(train);
+    });
+    on(drawing.trains, "keydown", (e) => {
+      const count = this.ring.trains.length;
+      const move = { ArrowUp: 1, ArrowRight: 1, ArrowDown: count - 1, ArrowLeft: count - 1 }[e.key];
+      if (move !== undefined) this.chosen = (this.chosen + move) % count;
+      else if (e.key === "Enter" || e.key === " ") this.hold(this.chosen);
+      else return;
+      e.preventDefault();
+      e.stopPropagation(); // the theme turns the page on an arrow key
+      drawing.trains.children[this.chosen].focus({ preventScroll: true });
+    });
+    new ResizeObserver(() => {
+      drawing.resize();
+      this.show();
+    }).observe(this.element);
+  }
+
+  // The package's law and headway for the present choices; both are null where there is none.
+  lookUp(name = this.fields.law.value) {
+    const [offset, gain, h] = this.data.laws[name][this.fields.demand.value][this.fields.trains.value - 1];
+    return { law: offset === null ? null : { offset, gain }, h };
+  }
+
+  // Evenly spaced trains: the law's steady regime, or failing that the one with no law.
+  restart() {
+    const { line } = this.data;
+    const { law, h } = this.lookUp();
+    const steady = h === null ? this.lookUp("none") : { law, h };
+    const taken = LiveLine.evenly(line.run.length, Number(this.fields.trains.value));
+    this.start = LiveLine.steadyStart(line, taken, steady.law, steady.h);
+    this.ring = new LiveLine.Ring(line, taken, law ?? LiveLine.NO_LAW, this.start);
+    this.ring.advance(LiveLine.Controls.LEAD);
+    this.drawing.populate(this.ring.trains.length);
+    this.chosen = 0;
+    this.changed("");
+  }
+
+  changeLaw() {
+    this.ring.changeLaw(this.lookUp().law ?? LiveLine.NO_LAW);
+    this.changed("");
+  }
+
+  hold(train) {
+    this.ring.hold(train, LiveLine.Controls.HOLD);
+    this.chosen = train;
+    this.changed(`Last hold: train ${train + 1}, for ${this.ring.trains[train].hold} s.`);
+  }
+
+  // The run has a new future, so what we knew of the old one is void.
+  changed(news) {
+    this.diverging = undefined;
+    this.write("news", news);
+  }
+
+  choose(choices) {
+    for (const [name, value] of Object.entries(choices)) this.fields[name].value = value;
+  }
+
+  bunch() {
+    this.choose({ trains: 10, demand: 5, law: "uncontrolled" });
+    this.restart();
+    // Hold a train near the start of the outbound track, where its whole story will be drawn.
+    const places = this.ring.trains.map((train) => train.segment);
+    this.hold(places.indexOf(Math.min(...places)));
+  }
+
+  // There must be something to cure: if the reader has made no bunch, we make one.
+  cure() {
+    if (!(this.uneven() && this.lookUp("serving").law)) {
+      this.bunch();
+      while (!this.uneven()) this.ring.advance(this.ring.now + 60);
+    }
+    this.choose({ law: "serving" });
+    this.changeLaw();
+  }
+
+  jam() {
+    this.choose({ trains: 62, law: "none" });
+    this.restart();
+  }
+
+  uneven(seen = this.ring.measure()) {
+    return seen !== null && seen.longest > 3 * seen.shortest;
+  }
+
+  play(playing) {
+    this.playing = playing;
+    this.fields.play.textContent = playing ? "Pause" : "Play";
+    cancelAnimationFrame(this.frame);
+    let before;
+    const tick = (time) => {
+      // After a long gap, as in a hidden tab, we carry on from where we were.
+      const seconds = Math.min(time - (before ?? time), 250) / 1000;
+      before = time;
+      this.ring.advance(this.ring.now + seconds * this.fields.speed.value);
+      this.show();
+      this.frame = requestAnimationFrame(tick);
+    };
+    if (playing) this.frame = requestAnimationFrame(tick);
+    this.show();
+  }
+
+  // One sentence on the state of the line, and whether it is bad news.
+  verdict({ law, h }, seen) {
+    if (!law) return ["So few trains cannot carry this demand, so there is no serving law. The line runs with none.", true];
+    if (h === null) return ["The run diverges: with so few trains for this demand, every lap takes longer than the last.", true];
+    if (!seen) return ["Waiting for a train to leave every node."];
+    if (this.uneven(seen)) {
+      // A gain from 0 to 1 cannot enlarge a delay (Chapter 8), so only a negative one is tried.
+      this.diverging ??= law.gain < 0 && this.ring.diverges();
+      if (this.diverging) return ["The trains are bunched and the run diverges: left alone, its headways grow without limit.", true];
+      return ["The trains are bunched.", true];
+    }
+    return [seen.longest > 1.1 * seen.shortest ? "The trains are unevenly spaced." : "The trains are evenly spaced."];
+  }
+
+  // A screen reader speaks whenever the text is set, so we set it only if it differs.
+  write(name, text) {
+    const place = this.element.querySelector(`[data-show="${name}"]`);
+    if (place.textContent !== text) place.textContent = text;
+    return place;
+  }
+
+  show() {
+    const formula = this.lookUp();
+    const seen = this.ring.measure();
+    this.drawing.draw(this.ring, this.chosen);
+    this.write("trains", this.fields.trains.value);
+    this.write("demand", this.fields.demand.value);
+    this.write("formula", formula.h === null ? "none" : `${formula.h.toFixed(1)} s`);
+    this.write("measured", seen ? `${seen.mean.toFixed(1)} s` : "…");
+    this.write("range", seen ? `${seen.shortest.toFixed(0)} to ${seen.longest.toFixed(0)} s` : "…");
+    this.write("boarding", seen ? `${seen.boarding.toFixed(1)} a second` : "…");
+    const [sentence, bad = false] = this.verdict(formula, seen);
+    this.write("verdict", sentence).classList.toggle("live-is-bad", bad);
+  }
+};
+
+document.addEventListener("DOMContentLoaded", () => {
+  for (const element of document.querySelectorAll(".live-line")) {
+    element.controls = new LiveLine.Controls(element);
+  }
+});

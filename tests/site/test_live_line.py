@@ -1,0 +1,269 @@
+"""The live line in Chromium: its model against the package, and its controls in use."""
+
+import re
+import time
+
+import numpy as np
+import pytest
+
+import metro_repro as mr
+
+LINE = mr.line14()
+LAWS = {
+    "none": lambda m, demand: None,
+    "uncontrolled": lambda m, demand: mr.uncontrolled_law(LINE, demand),
+    "all-nodes": lambda m, demand: mr.stable_law(LINE, m, demand),
+    "platforms": lambda m, demand: mr.stable_law(LINE, m, demand, reference_dwell="platforms"),
+    "serving": lambda m, demand: mr.serving_law(LINE, m, demand),
+}
+
+
+class Live:
+    """The element, driven through its own controls."""
+
+    def __init__(self, page):
+        self.page, self.element = page, page.locator(".live-line")
+
+    def js(self, code, argument=None):
+        """Evaluate an expression in `c`, the controls, and `x`, the argument."""
+        return self.element.evaluate(f"(e, x) => (c => {code})(e.controls)", argument)
+
+    def press(self, name, times=1):
+        for _ in range(times):
+            self.element.get_by_role("button", name=name, exact=True).click()
+
+    def choose(self, trains, demand, law):
+        self.element.locator("[name=law]").select_option(law)
+        self.element.locator("[name=demand]").fill(str(demand))
+        self.element.locator("[name=trains]").fill(str(trains))
+        self.press("Restart")
+
+    def wait(self, minutes):
+        self.js("(c.ring.advance(c.ring.now + 60 * x), c.show())", minutes)
+
+    def text(self, name):
+        return self.element.locator(f"[data-show={name}]").inner_text()
+
+    def number(self, name):
+        return float(self.text(name).split()[0])
+
+    def held(self):
+        return self.js("c.ring.trains.map(train => train.hold)")
+
+
+@pytest.fixture
+def live(page, origin):
+    page.emulate_media(reduced_motion="reduce")
+    page.goto(origin + "book/live-line.html")
+    return Live(page)
+
+
+def recorded(log):
+    """The departures that every node has made, and the holds, as `simulate` takes them."""
+    rounds = min(map(len, log))
+    departures = np.array([[entry["left"] for entry in node[:rounds]] for node in log]).T
+    holds = {
+        (entry["k"], j): entry["hold"]
+        for j, node in enumerate(log)
+        for entry in node[:rounds]
+        if entry.get("hold")
+    }
+    return departures, holds
+
+
+@pytest.mark.parametrize("name", LAWS)
+def test_departures_are_those_of_the_package(live, name):
+    for trains, demand in (10, 5), (21, 9), (35, 3), (62, 12):
+        live.choose(trains, demand, name)
+        live.press("Hold the orange train", times=2)
+        live.press("Skip 5 min")
+        live.element.get_by_role("button", name="Hold train 7", exact=True).click()
+        live.wait(150)
+        departures, holds = recorded(live.js("c.ring.log"))
+        assert sorted(holds.values()) == [60, 120] and len(departures) > 10
+        law = LAWS[name](trains, demand)
+        run = mr.simulate(LINE, trains, len(departures) - 1, law, departures[0], holds)
+        assert np.abs(run.departure - departures).max() < 1e-9
+
+
+def test_the_model_on_an_uneven_line(live):
+    """Line 14's equal safety times would hide a mix-up between neighbours."""
+    rng = np.random.default_rng(0)
+    for gain in -0.1, 0, 0.4, 1:
+        run, dwell, safety, start = rng.uniform(5, 60, (4, 9))
+        taken, platform = rng.permutation([1, 0] * 4 + [1]), rng.random(9) < 0.5
+        line = {"run": run, "dwell": dwell, "safety": safety, "platform": platform}
+        given = {key: value.tolist() for key, value in line.items()}
+        log = live.js(
+            "{ const r = new LiveLine.Ring(...x); r.hold(2, 45); r.advance(5000); return r.log }",
+            [given, taken.tolist(), {"offset": 70, "gain": gain}, start.tolist()],
+        )
+        departures, holds = recorded(log)
+        line, law = mr.Line(run, dwell, safety, is_platform=platform), mr.DwellLaw(70, gain)
+        expected = mr.simulate(line, None, len(departures) - 1, law, start, holds, placement=taken)
+        assert holds and np.abs(expected.departure - departures).max() < 1e-9
+
+
+def test_every_choice_starts_in_its_steady_regime(live):
+    """For all laws, demands and fleets: the script's simulation meets the package's formula."""
+    errors = live.js(
+        """Object.values(c.data.laws).flatMap(rows => rows.flatMap(row => row.flatMap(
+            ([offset, gain, h], i) => {
+                if (h === null) return [];
+                const [line, law] = [c.data.line, {offset, gain}];
+                const taken = LiveLine.evenly(78, i + 1);
+                const start = LiveLine.steadyStart(line, taken, law, h);
+                const ring = new LiveLine.Ring(line, taken, law, start);
+                ring.advance(1.01 * h);
+                return Math.max(...ring.log.map(x => Math.abs(x[1].left - x[0].left - h)));
+            })))"""
+    )
+    assert len(errors) > 4900 and max(errors) < 1e-6
+
+
+@pytest.mark.parametrize("name", LAWS)
+def test_the_numbers_shown(live, name):
+    live.choose(15, 7, name)
+    live.wait(20)
+    law = LAWS[name](15, 7)
+    h, start = mr.steady_state(LINE, 15, law)
+    assert live.text("measured") == live.text("formula") == f"{h:.1f} s"
+    served = mr.simulate(LINE, 15, 10, law, start).served().min()
+    assert live.number("boarding") == pytest.approx(served, abs=0.051)
+
+
+def test_bunching_is_caused_and_cured_within_a_minute(page, origin):
+    """Counted on the line's own clock, at the speed at which it plays."""
+    page.goto(origin + "book/live-line.html")
+    live, spent = Live(page), 0
+    speed = float(live.element.locator("[name=speed]").input_value())
+    for preset, outcome in ("Cause bunching", "diverges"), ("Cure it", "are evenly spaced"):
+        live.press(preset)
+        live.press("Pause")  # a preset plays; from here on we move the clock
+        while outcome not in live.text("verdict") and spent < 60:
+            live.wait(speed / 60)
+            spent += 1
+    assert spent < 60 and live.text("formula") == f"{mr.serving_headway(LINE, 10, 5):.1f} s"
+
+
+def test_a_cure_with_nothing_to_cure_makes_a_bunch_first(live):
+    live.press("Cure it")
+    assert live.text("verdict") == "The trains are bunched."
+    live.wait(300)
+    assert live.text("measured") == live.text("formula")
+
+
+def test_the_things_to_try(live):
+    def hole(trains, demand, law, holds):
+        live.choose(trains, demand, law)
+        live.press("Hold the orange train", holds)
+        return [live.wait(60) or live.js("c.ring.measure().longest") for _ in range(3)]
+
+    assert hole(10, 5, "none", 3) == pytest.approx([mr.headway(LINE, 10) + 180] * 3)
+    assert hole(30, 5, "none", 3)[-1] == pytest.approx(mr.headway(LINE, 30), abs=0.5)
+    assert hole(10, 1, "uncontrolled", 1) == pytest.approx([mr.headway(LINE, 10) + 60] * 3)
+    for reading in "all-nodes", "platforms":
+        live.press("Cause bunching")
+        live.wait(25)
+        live.element.locator("[name=law]").select_option(reading)
+        live.wait(420)
+        assert "are evenly spaced" in live.text("verdict")
+
+
+def test_too_many_trains(live):
+    live.press("Too many trains")
+    assert live.number("measured") > mr.headway(LINE, 21) + 1
+
+
+def test_divergence_is_reported_as_the_package_finds_it(live):
+    outcomes = set()
+    for trains, demand in (10, 1), (10, 2), (10, 5), (21, 5), (21, 12), (45, 12), (70, 12):
+        live.choose(trains, demand, "uncontrolled")
+        live.press("Hold the orange train", times=8)
+        live.wait(30)
+        departures, holds = recorded(live.js("c.ring.log"))
+        try:
+            mr.simulate(
+                LINE, trains, 1000, LAWS["uncontrolled"](trains, demand), departures[0], holds
+            )
+            diverges = False
+        except mr.DivergenceError:
+            diverges = True
+        assert holds and ("diverges" in live.text("verdict")) == diverges, (trains, demand)
+        outcomes.add(diverges)
+    assert outcomes == {True, False}
+
+
+def test_choices_with_no_answer_are_explained(live):
+    live.choose(2, 9, "serving")
+    assert "no serving law" in live.text("verdict") and live.text("formula") == "none"
+    live.choose(2, 9, "uncontrolled")
+    assert "diverges" in live.text("verdict") and live.text("formula") == "none"
+
+
+def test_a_change_of_law_leaves_the_past_alone(live):
+    live.press("Cause bunching")
+    live.wait(60)
+    before, now = live.js("c.ring.log"), live.js("c.ring.now")
+    live.element.locator("[name=law]").select_option("none")
+    for old, new in zip(before, live.js("c.ring.log"), strict=True):
+        assert new[: len(old)] == old and all(entry["left"] == now for entry in new[len(old) :])
+
+
+def test_by_keyboard(live):
+    keys, address = live.page.keyboard, live.page.url
+    live.element.get_by_role("button", name="Too many trains").focus()
+    for key in "Tab", "ArrowRight", "ArrowRight", "ArrowLeft", "Enter", "Space":
+        keys.press(key)
+    assert live.held() == [0, 120] + [0] * 8 and "train 2, for 120 s" in live.text("news")
+    for key in "Tab", "ArrowRight", "Tab", "ArrowLeft", "Tab", "ArrowDown", "Tab", "Enter":
+        keys.press(key)
+    assert (live.text("trains"), live.text("demand")) == ("11", "4")
+    assert live.js("[c.fields.law.value, c.playing]") == ["uncontrolled", True]
+    keys.press("ArrowRight")  # on a button, where the theme would turn the page
+    time.sleep(0.3)
+    assert live.page.url == address
+
+
+def test_a_click_near_a_train_holds_it(live):
+    picture, (x, y) = live.element.locator("svg"), live.js("c.drawing.spots[2]")
+    picture.click(position={"x": x - 200, "y": y})
+    assert not any(live.held())
+    picture.click(position={"x": x - 15, "y": y})
+    assert live.held()[2] == sum(live.held()) == 60
+
+
+def test_it_plays_unless_motion_is_to_be_reduced(live):
+    live.press("Cause bunching")
+    now, drawn = live.js("c.ring.now"), live.element.locator(".live-out").get_attribute("d")
+    live.page.evaluate("new Promise(done => requestAnimationFrame(() => setTimeout(done, 100)))")
+    assert live.js("c.ring.now") == now
+    live.page.emulate_media(reduced_motion="no-preference")
+    live.page.reload()
+    live.page.wait_for_function(
+        "n => document.querySelector('.live-out').getAttribute('d').length > 1.2 * n",
+        arg=len(drawn),
+    )
+
+
+@pytest.mark.parametrize("theme", ["light", "dark"])
+def test_contrast(live, theme):
+    def luminance(selector, kind):
+        colour = live.page.locator(selector).first.evaluate(f"e => getComputedStyle(e).{kind}")
+        rgb = np.array(re.findall(r"[\d.]+", colour)[:3], float) / 255
+        return 0.05 + rgb**2.2 @ [0.2126, 0.7152, 0.0722]
+
+    live.page.emulate_media(color_scheme=theme)
+    live.page.reload()
+    paper = luminance("body", "backgroundColor")
+    assert (paper < 0.5) == (theme == "dark")
+    for part in ("path.live-out", "stroke"), ("path.live-chosen", "stroke"), ("text", "fill"):
+        ink = luminance(f".live-line {part[0]}", part[1])
+        assert max(ink / paper, paper / ink) > 3, part
+
+
+def test_it_runs_from_a_folder_with_no_server(browser, site):
+    page = browser.new_page()
+    page.goto((site / "book" / "live-line.html").as_uri())
+    assert Live(page).number("measured") > 0
+    page.close()
