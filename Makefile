@@ -7,7 +7,7 @@ CHAPTERS ?= $(wildcard book/*.ipynb)
 export PATH := $(CURDIR)/$(BIN):$(PATH)
 export JUPYTER_PREFER_ENV_PATH := 1
 
-.PHONY: book test test-site test-install lint lab refresh bench install
+.PHONY: book test test-site test-install lint notebooks lab edit refresh bench install
 
 book: install
 	rm -rf _build
@@ -29,7 +29,13 @@ lint: install
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 
-lab: install
+notebooks: install
+	$(BIN)/python book/_ext/reader_notebooks.py my-notebooks
+
+lab: notebooks
+	$(BIN)/jupyter lab --LabApp.default_url=/lab/tree/my-notebooks/index.ipynb
+
+edit: install
 	$(BIN)/jupyter lab book
 
 refresh: install

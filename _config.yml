@@ -2,7 +2,7 @@ title: Max-plus traffic on a metro line
 author: the metro-repro contributors
 copyright: "2026"
 only_build_toc_files: true
-exclude_patterns: [".*", _build, build, dist, "*.egg-info", "**.ipynb_checkpoints"]
+exclude_patterns: [".*", _build, build, dist, my-notebooks, sheets, "*.egg-info", "**.ipynb_checkpoints"]
 bibtex_bibfiles: [book/references.bib]
 
 execute:

@@ -141,7 +141,8 @@ def run_chapters_in_parallel(app: Sphinx) -> None:
 
 
 def setup(app: Sphinx) -> dict[str, bool]:
-    app.setup_extension("live_line")
+    for part in "live_line", "downloads":
+        app.setup_extension(part)
     app.connect("builder-inited", run_chapters_in_parallel)
     app.add_directive("scorecard", Scorecard)
     app.connect("config-inited", add_repository)

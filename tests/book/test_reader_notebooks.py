@@ -1,0 +1,157 @@
+"""The clean notebooks that are generated from the chapters."""
+
+import copy
+import re
+import shutil
+
+import numpy as np
+import pytest
+from notebooks import CHAPTERS, NOTEBOOKS, cells
+
+nbclient = pytest.importorskip("nbclient", reason="needs the book's requirements")
+from plain_markdown import Page, read_book  # noqa: E402
+from reader_notebooks import (  # noqa: E402
+    checker_cell,
+    questions,
+    reader_notebook,
+    write_notebooks,
+)
+
+FOLDER = NOTEBOOKS[0].parent
+each_page = pytest.mark.parametrize("name", [path.stem for path in NOTEBOOKS])
+
+
+@pytest.fixture(scope="module")
+def book():
+    return read_book(FOLDER)
+
+
+@pytest.fixture(scope="module")
+def clean(book):
+    return {name: reader_notebook(Page(book, name)) for name in book.notebooks}
+
+
+def text(notebook, kind="markdown"):
+    return "\n".join(cell.source for cell in notebook.cells if cell.cell_type == kind)
+
+
+@each_page
+def test_it_runs_alone_in_an_empty_folder(clean, name, tmp_path):
+    notebook = copy.deepcopy(clean[name])
+    nbclient.NotebookClient(notebook, resources={"metadata": {"path": tmp_path}}).execute()
+    outputs = [output for cell in notebook.cells for output in cell.get("outputs", ())]
+    assert not [output for output in outputs if output.get("name") == "stderr"]
+    pictures = sum("image/png" in output.get("data", ()) for output in outputs)
+    assert pictures == len(re.findall(r"^\*\*Fig\. ", text(notebook), re.M))
+    printed = "".join(output.get("text", "") for output in outputs)
+    assert printed.count("not answered yet") == text(notebook, "code").count("\n    ...,")
+
+
+@each_page
+def test_no_markup_of_the_book_is_left(clean, name):
+    assert not re.findall(
+        r"\{[\w:-]+\}`|```\{|:::|^:\w+:|^\(\S+\)=|\$\$ \(", text(clean[name]), re.M
+    )
+
+
+@each_page
+def test_links_lead_somewhere(clean, name):
+    for path, fragment in re.findall(r"\]\(([^)#]*)#?([^)]*)\)", text(clean[name])):
+        if path.endswith(".ipynb") or not path:
+            there = text(clean[path.removesuffix(".ipynb") or name])
+            heading = f"## {fragment.replace('-', ' ')}\n"
+            assert not fragment or f'id="{fragment}"' in there or heading in there
+        else:
+            assert (FOLDER / path).is_file()
+
+
+def test_a_published_notebook_links_to_the_site():
+    published = read_book(FOLDER, site="https://example.org/metro/book/")
+    links = re.findall(r"\]\(([^#][^)]*)\)", text(reader_notebook(Page(published, "05-headway"))))
+    assert "https://example.org/metro/book/04-line.html#ex-clock" in links
+    assert all(link.startswith("https://example.org/metro/book/") for link in links)
+
+
+@pytest.mark.parametrize("path", CHAPTERS, ids=lambda path: path.stem)
+def test_exercises_have_room_and_no_solution(clean, path):
+    notebook, stored = clean[path.stem], cells(path)
+    places = [i for i, cell in enumerate(notebook.cells) if "### Exercise" in cell.source]
+    assert len(places) == sum("{exercise}" in cell["source"] for cell in stored)
+    assert all(notebook.cells[i + 1].source == "" for i in places)
+    exercises = notebook.cells[places[0] :]
+    assert all(
+        cell.source == "" or cell.source.startswith("check_answers(")
+        for cell in exercises
+        if cell.cell_type == "code"
+    )
+    shown = "\n".join(cell.source for cell in exercises)
+    for cell in stored:
+        solution = cell["source"].partition(":class: dropdown\n```")[2]
+        for words in re.findall(r"[A-Za-z ,]{50,}", solution):
+            assert words not in shown
+
+
+def checker(book, name):
+    names = {}
+    exec(checker_cell(Page(book, name)).source, names)
+    return names["check_answers"]
+
+
+@pytest.mark.parametrize("path", CHAPTERS, ids=lambda path: path.stem)
+def test_every_check_can_pass_and_can_fail(book, path, capsys):
+    check, asked = checker(book, path.stem), questions(Page(book, path.stem))
+    assert len(asked) >= 2
+    for number, parts in asked.items():
+        check(number, *(answer for _, answer, _ in parts))
+        assert capsys.readouterr().out.count("→ right") == len(parts)
+        check(number, *(np.add(answer, 1.5 * within + 1e-3) for _, answer, within in parts))
+        assert capsys.readouterr().out.count("→ not yet") == len(parts)
+
+
+@pytest.mark.parametrize(
+    ("means", "h", "verdicts"),
+    [
+        ((110, 120, 140, 150), 150, ["right", "right"]),
+        ([110, 120, 150, 140], float("inf"), ["entry 3", "not yet"]),
+        ([110, 120], [150, 150], ["too short", "single value"]),
+        (None, float("nan"), ["a list", "single value"]),
+        ("110 and 120", ..., ["a list", "not answered"]),
+    ],
+)
+def test_what_the_check_says(book, capsys, means, h, verdicts):
+    checker(book, "05-headway")("5.1", means, h)
+    lines = capsys.readouterr().out.splitlines()
+    assert all(said in line for said, line in zip(verdicts, lines, strict=True))
+
+
+def test_a_readers_copy_is_never_replaced(book, tmp_path):
+    assert write_notebooks(book, tmp_path, replace=False) == []
+    first, second = (tmp_path / path.name for path in CHAPTERS[:2])
+    fresh = second.read_bytes()
+    for mine in first, tmp_path / "real-lines.csv":
+        mine.write_text("my work")
+    second.unlink()
+    assert first in write_notebooks(book, tmp_path, replace=False)
+    assert first.read_text() == (tmp_path / "real-lines.csv").read_text() == "my work"
+    assert second.read_bytes() == fresh
+
+
+def test_numbers_come_from_the_run_that_is_given(tmp_path):
+    for path in NOTEBOOKS:
+        shutil.copy(path, tmp_path)
+    front = tmp_path / "index.ipynb"
+    front.write_text(front.read_text(encoding="utf-8").replace("'21'", "'99'"), encoding="utf-8")
+    assert "with 99 trains" in text(reader_notebook(Page(read_book(FOLDER, tmp_path), "index")))
+
+
+@pytest.mark.parametrize("source", ["{term}`block`", "```{warning}\nMind the gap.\n```"])
+def test_unknown_markup_stops_the_build(book, source):
+    with pytest.raises(ValueError, match="no plain form"):
+        Page(book, "index").plain(source)
+
+
+def test_a_label_used_twice_stops_the_build(tmp_path):
+    shutil.copytree(FOLDER, tmp_path, dirs_exist_ok=True)
+    (tmp_path / "more.md").write_text("(fig-bunch)=\n# More\n")
+    with pytest.raises(ValueError, match="label fig-bunch"):
+        read_book(tmp_path)
