@@ -7,7 +7,7 @@ CHAPTERS ?= $(wildcard book/*.ipynb)
 export PATH := $(CURDIR)/$(BIN):$(PATH)
 export JUPYTER_PREFER_ENV_PATH := 1
 
-.PHONY: book test test-site test-install lint notebooks lab edit refresh bench install
+.PHONY: book test test-site test-install lint notebooks lab edit sheets refresh bench install
 
 book: install
 	rm -rf _build
@@ -37,6 +37,9 @@ lab: notebooks
 
 edit: install
 	$(BIN)/jupyter lab book
+
+sheets: install
+	$(BIN)/python scripts/problem_sheets.py $(if $(SEED),--seed="$(SEED)") $(if $(STUDENTS),--students="$(STUDENTS)")
 
 refresh: install
 	$(BIN)/python scripts/refresh.py $(CHAPTERS)

@@ -1,6 +1,7 @@
 """The built site, served to Chromium. Run by `make test-site`."""
 
 import pytest
+
 from browser import chromium, served
 
 
