@@ -7,12 +7,18 @@ CHAPTERS ?= $(wildcard book/*.ipynb)
 export PATH := $(CURDIR)/$(BIN):$(PATH)
 export JUPYTER_PREFER_ENV_PATH := 1
 
-.PHONY: book test test-site test-install lint notebooks lab edit sheets refresh bench install
+.PHONY: book pdf can-make-pdf test test-site test-install lint notebooks lab edit sheets refresh bench install
 
 book: install
 	rm -rf _build
 	$(BIN)/jupyter-book build . -W --keep-going --all
 	@echo "Open $(CURDIR)/_build/html/index.html"
+
+pdf: can-make-pdf book
+	$(BIN)/python scripts/pdf.py
+
+can-make-pdf: install
+	@$(BIN)/python scripts/pdf.py --check
 
 test: install
 	$(BIN)/pytest -n 2 --dist loadfile --nbval tests metro_repro README.md $(CHAPTERS)

@@ -14,7 +14,10 @@ parse:
   myst_enable_extensions: [colon_fence, dollarmath]
 
 latex:
-  use_jupyterbook_latex: false # only HTML is built
+  use_jupyterbook_latex: false # book/_ext/print_edition.py does its work
+  latex_engine: xelatex # pdflatex cannot set the Unicode in the code
+  latex_documents:
+    targetname: metro-repro.tex
 
 launch_buttons:
   binderhub_url: ""
@@ -41,6 +44,27 @@ sphinx:
       default_mode: auto
     html_theme_options:
       navbar_persistent: []
+    latex_use_xindy: false
+    latex_domain_indices: false
+    latex_table_style: [booktabs]
+    latex_additional_files: [book/_ext/print_edition.sty]
+    latex_elements:
+      papersize: a4paper
+      pointsize: 11pt
+      extraclassoptions: openany,oneside
+      figure_align: H
+      fncychap: ""
+      printindex: ""
+      fvset: \fvset{fontsize=\small}
+      fontpkg: |
+        \usepackage{txfonts}
+        \setmainfont{FreeSerif}[Extension=.otf, UprightFont=*, ItalicFont=*Italic,
+          BoldFont=*Bold, BoldItalicFont=*BoldItalic]
+        \setsansfont{FreeSans}[Extension=.otf, UprightFont=*, ItalicFont=*Oblique,
+          BoldFont=*Bold, BoldItalicFont=*BoldOblique, Scale=0.92]
+        \setmonofont{DejaVuSansMono}[Extension=.ttf, UprightFont=*, ItalicFont=*-Oblique,
+          BoldFont=*-Bold, BoldItalicFont=*-BoldOblique, Scale=0.82]
+      preamble: \usepackage{print_edition}
     proof_title_format: " %t"
     bibtex_default_style: plain
     bibtex_reference_style: author_year

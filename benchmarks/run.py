@@ -266,11 +266,11 @@ def commands() -> Iterator[Row]:
     yield compared("`import metro_repro`, beside `import numpy`", package, numpy, 2)
     yield compared("`metro-repro --help`, beside `import numpy`", usage, numpy, 2)
     with tempfile.TemporaryDirectory() as folder:
-        for words in ["verify"], ["figures", "--out", folder]:
+        for words, most in (["verify"], 15), (["figures", "--out", folder], 30):
             for remark, plain in ("", "0"), (", not compiled", "1"):
                 work = command(program, *words, env=os.environ | {"NUMBA_DISABLE_JIT": plain})
                 yield limited(
-                    f"`metro-repro {words[0]}`{remark}", *medians(work, repeats=1, warm=False), 30
+                    f"`metro-repro {words[0]}`{remark}", *medians(work, repeats=1, warm=False), most
                 )
 
 
@@ -288,6 +288,17 @@ def feeds() -> Iterator[Row]:
             done = command(sys.executable, "-c", script, feed)()
             yield limited(f"GTFS, 5 million rows, {remark}", time.perf_counter() - start, 30)
             yield limited("The same, peak memory", int(done.stdout) * 1024 / 1e6, 300, "MB")
+
+
+def chapters() -> Iterator[Row]:
+    """Each chapter in a kernel of its own, as an installation without numba runs it."""
+    runner, plain = Path(sys.executable).with_name("jupyter"), {"NUMBA_DISABLE_JIT": "1"}
+    took = {}
+    for path in sorted(ROOT.glob("book/[0-9]*.ipynb")):
+        work = command(runner, "execute", path, env=os.environ | plain)
+        (took[int(path.name[:2])],) = medians(work, repeats=1, warm=False)
+    for number in sorted(took, key=took.__getitem__, reverse=True)[:3]:
+        yield limited(f"Chapter {number}, not compiled", took[number], 60)
 
 
 def make() -> Iterator[Row]:
@@ -322,6 +333,7 @@ def main() -> int:
             sweep,
             commands,
             feeds,
+            chapters,
             make,
         )
     }

@@ -7,6 +7,7 @@ on:
 
 permissions:
   contents: read
+  pages: read
 
 concurrency:
   group: pages
@@ -21,8 +22,15 @@ jobs:
           python-version: "3.11"
           cache: pip
       - run: make test
-      - run: make book
+      # The runner already has Chrome, which takes the pictures of the explorers.
+      - run: |
+          sudo apt-get update
+          sudo apt-get install -y --no-install-recommends $(cat scripts/tex-packages.txt)
+      - id: pages
+        uses: actions/configure-pages@v5
+      - run: make book pdf
         env:
+          BOOK_URL: ${{ steps.pages.outputs.base_url }}
           BOOK_REPOSITORY_URL: ${{ github.server_url }}/${{ github.repository }}
           BOOK_REPOSITORY_BRANCH: ${{ github.ref_name }}
       - uses: actions/upload-pages-artifact@v3

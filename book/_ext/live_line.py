@@ -12,8 +12,7 @@ from sphinx.application import Sphinx
 from sphinx.util.docutils import SphinxDirective
 
 import metro_repro as mr
-from metro_repro.traffic.control import law_for_share
-from metro_repro.traffic.laws import UPLOAD_RATE, loads
+from metro_repro.traffic.laws import UPLOAD_RATE
 from metro_repro.traffic.line import outbound_platforms
 
 DEMANDS = range(13)  # passengers per second at each platform
@@ -62,11 +61,7 @@ def laws(line: mr.Line) -> dict[str, list[list[Entry]]]:
         return stable(m, mr.serving_law(line, m, demand))
 
     def papers(reading: str) -> Callable[[int, int], Entry]:
-        # One call to stable_law for each demand would measure the same w* again and again.
-        share = mr.demand_threshold(line, fleets, upload_rate=1, reference_dwell=reading)
-        return lambda m, demand: stable(
-            m, law_for_share(line, m, share[m - 1], loads(line, demand, UPLOAD_RATE))
-        )
+        return lambda m, demand: stable(m, mr.stable_law(line, m, demand, reference_dwell=reading))
 
     fleets = range(1, line.n_segments)
     makers = {

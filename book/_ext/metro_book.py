@@ -141,7 +141,7 @@ def run_chapters_in_parallel(app: Sphinx) -> None:
 
 
 def setup(app: Sphinx) -> dict[str, bool]:
-    for part in "live_line", "downloads":
+    for part in "live_line", "downloads", "print_edition":
         app.setup_extension(part)
     app.connect("builder-inited", run_chapters_in_parallel)
     app.add_directive("scorecard", Scorecard)

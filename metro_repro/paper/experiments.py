@@ -70,12 +70,14 @@ def simulated_sweep(
     fleets = [moving_fleet(line, m) for m in check.listed("trains", trains)]
     rates = check.non_negative("demand", demand)
     levels = check.non_negative("factors", check.listed("factors", factors))
-    # Once for each fleet, since the platform reading simulates.
     shares = {m: demand_threshold(line, m, 1, 1, reference_dwell) for m in fleets}
+    known: dict[tuple[int, bytes], float] = {}  # every demand below the threshold has one law
 
     def estimate(m: int, factor: float) -> float:
         law = law_for_share(line, m, shares[m], loads(line, factor * rates, UPLOAD_RATE))
-        return simulate(line, m, departures, law).mean_headway(skip=0)
+        if (case := (m, law.gain.tobytes())) not in known:
+            known[case] = simulate(line, m, departures, law).mean_headway(skip=0)
+        return known[case]
 
     return np.array([[estimate(m, factor) for m in fleets] for factor in levels])
 

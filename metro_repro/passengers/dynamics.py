@@ -43,15 +43,17 @@ def _advance(
     """
     capacity, platform_capacity, wait = limits
     count, m = len(train), len(aboard)
+    entered, before, cleared, own, event = links
+    runs, dwells, offset, gain, safety = times
     for k in range(1, len(d) // n):
         rows, held = d[(k - 1) * n :], holds[(k - 1) * n : k * n]
         for i in range(n):
-            entry, previous, run = rows[links[i, 0]], rows[links[i, 1]], times[i, 0]
+            entry, previous, run = rows[entered[i]], rows[before[i]], runs[i]
             if paces is not None:
-                run = max(run, paces[i, 0] - paces[i, 1] * (entry - previous))
+                run = max(run, paces[0][i] - paces[1][i] * (entry - previous))
             arrival = entry + run
             separation = arrival - previous
-            dwell = max(times[i, 1], times[i, 2] - times[i, 3] * separation)
+            dwell = max(dwells[i], offset[i] - gain[i] * separation)
             p = platform[i]
             if p >= 0:
                 t, demand, upload = train[p], rush[k - 1] * rates[p, 0], rates[p, 1]
@@ -62,15 +64,15 @@ def _advance(
                 if wait > dwell:
                     clear = stock / (upload - demand) if upload > demand else inf
                     dwell = max(dwell, min(wait, (capacity - staying) / upload, clear))
-            departure = max(arrival + dwell, rows[links[i, 2]] + times[i, 4])
+            departure = max(arrival + dwell, rows[cleared[i]] + safety[i])
             if len(held):
-                hold = held[links[i, 4]]
+                hold = held[event[i]]
                 if not hold >= 0:
                     return k
                 departure += hold
             if not departure < cap:
                 return k
-            rows[links[i, 3]] = departure
+            rows[own[i]] = departure
             if p >= 0:
                 stop = departure - arrival
                 waiting = stock + demand * max(stop + min(separation, 0.0), 0.0)

@@ -39,28 +39,39 @@ class DivergenceError(ValueError):
 def advance(d: Any, links: Any, times: Any, paces: Any, holds: Any, n: int, cap: float) -> int:
     """Fill the flat array `d` row by row; return the first row that passes `cap`, or 0.
 
-    `links` and `times` have a row per event, in update order, and so has the run law's `paces`
-    unless it is None. Links count from the start of the previous row of `d`. `holds` is flat like
-    `d`, and may end early. A hold that is not 0 or more also stops the run.
+    `links`, `times` and the run law's `paces`, unless that is None, are tuples of columns with an
+    entry per event, in update order. Links count from the start of the previous row of `d`. `holds`
+    is flat like `d`, and may end early. A hold that is not 0 or more also stops the run.
     """
+    # Columns, and `if` in place of `max`, make this three times faster as plain Python.
+    entered, before, cleared, own, event = links
+    runs, dwells, offset, gain, safety = times
     for k in range(1, len(d) // n):
         rows, held = d[(k - 1) * n :], holds[(k - 1) * n : k * n]
+        holding = len(held) > 0
         for i in range(n):
-            entry, previous, run = rows[links[i, 0]], rows[links[i, 1]], times[i, 0]
+            entry, previous, run = rows[entered[i]], rows[before[i]], runs[i]
             if paces is not None:
-                run = max(run, paces[i, 0] - paces[i, 1] * (entry - previous))
+                run = max(run, paces[0][i] - paces[1][i] * (entry - previous))
             arrival = entry + run
-            dwell = max(times[i, 1], times[i, 2] - times[i, 3] * (arrival - previous))
-            departure = max(arrival + dwell, rows[links[i, 2]] + times[i, 4])
-            if len(held):
-                hold = held[links[i, 4]]
+            asked, least = offset[i] - gain[i] * (arrival - previous), dwells[i]
+            ready = arrival + (asked if asked > least else least)
+            safe = rows[cleared[i]] + safety[i]
+            departure = safe if safe > ready else ready
+            if holding:
+                hold = held[event[i]]
                 if not hold >= 0:
                     return k
                 departure += hold
             if not departure < cap:
                 return k
-            rows[links[i, 3]] = departure
+            rows[own[i]] = departure
     return 0
+
+
+def _columns(table: ArrayLike, kind: type = float) -> tuple[memoryview, ...]:
+    """Without numba, a memoryview is indexed several times faster than an array."""
+    return tuple(column.data for column in np.array(table, kind, order="C"))
 
 
 def loop_arguments(
@@ -74,23 +85,20 @@ def loop_arguments(
 ) -> tuple[Floats, Ints, tuple[Any, ...]]:
     """The array that `advance` will fill, the order of the events, and all its arguments."""
     offset, gain = per_node(line, law)
-    paces = np.column_stack(per_segment(line, run_law))
+    paces = np.array(per_segment(line, run_law))
     n, e = len(first), links.order()
     j, ahead = links.segment[e], links.onto[e]
-    table = np.column_stack([links.entered[e], links.previous[e], links.cleared[e], e + n, e])
-    times = np.column_stack(
-        [line.run_time[j], line.min_dwell[j], offset[j], gain[j], line.min_safety[ahead]]
-    )
-    given = line.min_travel, line.min_safety, offset, paces[:, 0]
+    table = [links.entered[e], links.previous[e], links.cleared[e], e + n, e]
+    times = [line.run_time[j], line.min_dwell[j], offset[j], gain[j], line.min_safety[ahead]]
+    given = line.min_travel, line.min_safety, offset, paces[0]
     longest = max(1, *map(np.max, given), *(waits.values() if isinstance(waits, Mapping) else ()))
     cap = min(float(first.max()) + 2.0**53 * float(longest), 1e300)
 
     d = np.empty((periods + 1, n))
     d[0] = first
-    # Without numba, a memoryview is indexed several times faster than an array.
-    views = d.reshape(-1).data, table.astype(np.uint64).data, times.data
-    extras = None if run_law is None else paces[j].data, hold_rows(waits, n).reshape(-1).data
-    return d, e, (*views, *extras, n, cap)
+    views = d.reshape(-1).data, _columns(table, np.uint64), _columns(times)
+    pacing = None if run_law is None else _columns(paces[:, j])
+    return d, e, (*views, pacing, hold_rows(waits, n).reshape(-1).data, n, cap)
 
 
 @dataclass(frozen=True)

@@ -1,6 +1,7 @@
 """Steady regimes: runs in which every node sees the same headway every time."""
 
 from dataclasses import replace
+from functools import lru_cache
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -67,6 +68,7 @@ def platform_dwell(line: Line, trains: int) -> float:
     return settled_dwell(line, m, MAX_SETTLING)
 
 
+@lru_cache(maxsize=256)  # every law and every sweep on a line asks for the same few
 def settled_dwell(line: Line, trains: int, limit: int) -> float:
     """The mean platform dwell once evenly spread trains on the plateau keep an even headway.
 

@@ -1,4 +1,5 @@
 import inspect
+import re
 from dataclasses import fields
 
 import pytest
@@ -178,8 +179,17 @@ Enough trains recover; Asymmetric c = 3; Control meets demand
 """
 
 
+@pytest.fixture(autouse=True)
+def forget_dwells():
+    """A fault must neither be hidden by a remembered result, nor leave one behind."""
+    steady.settled_dwell.cache_clear()
+    yield
+    steady.settled_dwell.cache_clear()
+
+
 def plant(monkeypatch, function, right, wrong):
-    source = inspect.getsource(function).replace("@cached_property", "")
+    function = inspect.unwrap(function) if function is steady.settled_dwell else function
+    source = re.sub(r"@(cached_property|lru_cache.*)", "", inspect.getsource(function))
     assert right in source
     planted = {}
     exec(

@@ -1,0 +1,135 @@
+"""Rearrange the book for LaTeX. scripts/pdf.py takes the pictures that this refers to."""
+
+from typing import Any
+
+from docutils import nodes
+from sphinx import addnodes
+from sphinx.application import Sphinx
+from sphinx.transforms.post_transforms import SphinxPostTransform
+
+import print_tables
+
+ABOUT_PRINT = (
+    "This is the printed form of a web site. On the site, the live line runs, and each explorer "
+    "has a slider; here they are still pictures. Code that only draws a figure or prepares a file "
+    "is folded away there, and left out here. The solutions stand at the end of each chapter."
+)
+LEFT_OUT = "The folded code that stands here on the site is left out."
+
+
+def latex(source: str) -> nodes.raw:
+    return nodes.raw("", f"\n{source}\n", format="latex")
+
+
+def section(title: str, label: str, *content: nodes.Node) -> nodes.section:
+    return nodes.section("", nodes.title(text=title), *content, ids=[label])
+
+
+def take(node: nodes.Element) -> nodes.Element:
+    """The node, out of its place."""
+    node.parent.remove(node)
+    return node
+
+
+def inside(box: nodes.Element) -> list[nodes.Node]:
+    """What a theorem, an exercise or a solution holds under its title."""
+    return list(box.children[-1].children)
+
+
+class PrintEdition(SphinxPostTransform):
+    """Runs on the whole book at once, before outputs are chosen and references are resolved."""
+
+    default_priority = 3
+    formats = ("latex",)
+
+    def run(self, **_: Any) -> None:
+        pages = {page["docname"]: page for page in self.document.findall(addnodes.start_of_file)}
+        self.front_and_parts(pages)
+        self.exercise_references()
+        for name, page in pages.items():
+            self.outputs(name, page)
+            self.boxes(name, page)
+
+    def front_and_parts(self, pages: dict[str, addnodes.start_of_file]) -> None:
+        """The front page becomes a preface, and the chapters keep the site's numbers."""
+        front = self.document.next_node(nodes.section)
+        contents = [take(node) for node in list(front.findall(nodes.compound))]
+        about = section("This edition", "this-edition", nodes.paragraph(text=ABOUT_PRINT))
+        preface = section("Preface", "preface", *front.children[1:], about)
+        front.children[1:] = []
+        front += [latex(r"\setcounter{secnumdepth}{-1}"), preface, *contents]
+        for part in self.config.external_site_map.root.subtrees:
+            if part.caption:
+                start = r"\setcounter{secnumdepth}{0}" if part.numbered else r"\appendix"
+                entry = (
+                    rf"\clearpage\phantomsection\addcontentsline{{toc}}{{part}}{{{part.caption}}}"
+                )
+                pages[part.files()[0]].insert(0, latex(start + entry))
+
+    def exercise(self, label: str) -> nodes.reference:
+        """A link to an exercise, under the number that it has on the site."""
+        page = self.env.sphinx_exercise_registry[label]["docname"]  # type: ignore[attr-defined]
+        number = ".".join(map(str, self.env.toc_fignumbers[page]["exercise"][label]))
+        return nodes.reference(text=f"Exercise {number}", refuri=f"%{page}#{label}", internal=True)
+
+    def exercise_references(self) -> None:
+        known = self.env.sphinx_exercise_registry  # type: ignore[attr-defined]
+        for reference in list(self.document.findall(addnodes.pending_xref)):
+            if reference["reftarget"] in known:
+                reference.replace_self(self.exercise(reference["reftarget"]))
+
+    def outputs(self, name: str, page: nodes.Element) -> None:
+        """Typeset the tables, put pictures for what moves, and leave out the folded code."""
+        pictures = 0
+        for raw in list(page.findall(nodes.raw)):
+            html, place = raw.astext(), raw.parent.parent if "output" in raw["classes"] else raw
+            if html.startswith("<table"):
+                place.replace_self(print_tables.from_html(html))
+            elif html.startswith(('<div class="explorer"', '<div class="live-line')):
+                place.replace_self(latex(rf"\stillpicture{{{name.split('/')[-1]}-{pictures}}}"))
+                pictures += 1
+        for cell in [c for c in page.findall(nodes.container) if c.get("hide_mode") == "input"]:
+            take(cell.children[0])
+            if not any(cell.findall(lambda x: isinstance(x, nodes.image) or x.tagname == "raw")):
+                cell.insert(0, nodes.paragraph("", "", nodes.emphasis(text=LEFT_OUT)))
+
+    def boxes(self, name: str, page: nodes.Element) -> None:
+        """Give the boxes plain forms, and gather the solutions after the last exercise."""
+        solutions: list[nodes.Node] = []
+        for node in list(page.findall(nodes.Element))[::-1]:  # inner ones first
+            if node.get("design_component") == "dropdown":
+                title, first, *rest = node.children
+                first.insert(0, nodes.emphasis(text=f"{title.astext()}. "))
+                node.replace_self([first, *rest])
+            elif "realtype" in node:
+                title = nodes.title(text=f"{node['realtype'].title()} {node['title'].strip()}")
+                node.replace_self(nodes.admonition("", title, *inside(node)))
+            elif node.get("type") == "exercise":
+                words = f"{self.exercise(node['label']).astext()}: {node.children[0][-1].astext()}"
+                label = latex(
+                    rf"\needspace{{5\baselineskip}}\phantomsection\label{{\detokenize{{{name}:{node['label']}}}}}"
+                )
+                node.parent.replace(node, [label, nodes.rubric(text=words), *inside(node)])
+            elif node.get("type") == "solution":
+                title = nodes.rubric("", "Solution to ", self.exercise(node["target_label"]))
+                solutions[:0] = latex(r"\needspace{5\baselineskip}"), title, *inside(take(node))
+        if solutions:
+            chapter = page.next_node(nodes.section)
+            chapter += [latex(r"\clearpage"), section("Solutions", "solutions", *solutions)]
+
+
+class FitTables(SphinxPostTransform):
+    """Runs once the tables hold their final text."""
+
+    default_priority = 500
+    formats = ("latex",)
+
+    def run(self, **_: Any) -> None:
+        for table in list(self.document.findall(nodes.table)):
+            print_tables.fit(table)
+
+
+def setup(app: Sphinx) -> dict[str, bool]:
+    app.add_post_transform(PrintEdition)
+    app.add_post_transform(FitTables)
+    return {"parallel_read_safe": True, "parallel_write_safe": True}

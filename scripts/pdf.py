@@ -1,0 +1,117 @@
+"""Make the PDF from the last build of the site, add it to the site, and link to it there."""
+
+import argparse
+import re
+import shutil
+import subprocess
+import sys
+from pathlib import Path
+
+from browser import NO_CHROMIUM, chromium, find_chromium, served
+
+ROOT = Path(__file__).resolve().parents[1]
+SITE, LATEX = ROOT / "_build" / "html", ROOT / "_build" / "latex"
+NAME = "metro-repro"
+PACKAGES = " ".join(Path(__file__).with_name("tex-packages.txt").read_text().split())
+TEX_FILES = (
+    *("fontspec.sty", "needspace.sty", "newunicodechar.sty", "txfonts.sty", "tgtermes.sty"),
+    *("FreeSerif.otf", "DejaVuSansMono-Oblique.ttf"),
+)
+# What LaTeX merely notes in its log, although it spoils a page. An overfull line counts from 10 pt.
+FAULT = re.compile(
+    r"^(?:! .*|Missing character.*|.*Warning: .*(?:undefined|multiply.defined|too large).*"
+    r"|Overfull \\[hv]box \(\d{2,}\..*)$",
+    re.M,
+)
+
+
+def output(*command: str) -> str:
+    """What a program prints; nothing if there is no such program."""
+    if not shutil.which(command[0]):
+        return ""
+    return subprocess.run(command, capture_output=True, text=True, errors="replace").stdout
+
+
+def missing() -> list[str]:
+    """What to install, in a sentence for each thing that is not there."""
+    absent = [name for name in ("latexmk", "xelatex", "kpsewhich") if not shutil.which(name)]
+    if not absent:
+        # A font may be TeX's own, or the system's.
+        found = output("kpsewhich", *TEX_FILES) + output("fc-list")
+        absent = [name for name in TEX_FILES if name not in found]
+    advice = (
+        f"The PDF needs TeX, and this computer lacks {', '.join(absent)}. On Debian or Ubuntu:\n"
+        f"  sudo apt install --no-install-recommends {PACKAGES}\n"
+        "Elsewhere, install a full TeX Live or MacTeX."
+    )
+    return [advice] * bool(absent) + [NO_CHROMIUM] * (not find_chromium())
+
+
+def take_pictures(folder: Path) -> None:
+    """A picture of each explorer and of the live line, named by page and place on the page."""
+    with served(SITE) as origin, chromium() as browser:
+        page = browser.new_page(
+            viewport={"width": 1280, "height": 1400}, device_scale_factor=2, reduced_motion="reduce"
+        )
+        for path in sorted((SITE / "book").glob("*.html")):
+            if not re.search('class="(explorer|live-line)', path.read_text(encoding="utf-8")):
+                continue
+            page.goto(f"{origin}book/{path.name}")
+            page.add_style_tag(content="#pst-back-to-top { display: none !important }")
+            for i, element in enumerate(page.locator(".explorer, .live-line").all()):
+                # What plays in time has nothing to show at its start.
+                if element.locator("[name=bunch]").count():
+                    element.locator("[name=bunch]").click()
+                    for _ in range(5):
+                        element.locator("[name=skip]").click()
+                    page.mouse.move(0, 0)
+                elif element.locator(".updatemenu-button").count():
+                    rail = element.locator(".slider-rail-touch-rect")
+                    rail.click(
+                        position={"x": rail.evaluate("e => 0.7 * e.getBBox().width"), "y": 10}
+                    )
+                    page.wait_for_timeout(500)
+                element.screenshot(path=folder / f"{path.stem}-{i}.png")
+
+
+def build(*options: str) -> None:
+    """Run Jupyter Book on the chapters as the last build ran them."""
+    command = [Path(sys.executable).with_name("jupyter-book"), "build", ROOT, "-W", "--keep-going"]
+    done = subprocess.run([*command, "-q", *options], capture_output=True, text=True)
+    if done.returncode:
+        sys.exit(done.stdout + done.stderr)
+
+
+def typeset() -> None:
+    """Run LaTeX, and stop at any fault in its log."""
+    command = ["latexmk", "-xelatex", "-interaction=nonstopmode", "-halt-on-error", f"{NAME}.tex"]
+    done = subprocess.run(command, cwd=LATEX, capture_output=True, text=True, errors="replace")
+    log = LATEX / f"{NAME}.log"
+    faults = FAULT.findall(log.read_text("utf-8", "replace")) if log.exists() else []
+    if faults or done.returncode:
+        sys.exit("\n".join([*(faults or [done.stderr]), f"The PDF has faults; see {log}"]))
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--check", action="store_true", help="only say what is to be installed")
+    check_only = parser.parse_args().check
+    if advice := missing():
+        sys.exit("\n".join(advice))
+    if check_only:
+        return
+    if not (SITE / "index.html").exists():
+        sys.exit("There is no site to make the PDF from: run make pdf")
+    shutil.rmtree(LATEX, ignore_errors=True)
+    build("--builder", "latex")
+    take_pictures(LATEX / "pictures")
+    typeset()
+    shutil.copyfile(LATEX / f"{NAME}.pdf", SITE / f"{NAME}.pdf")
+    for page in (SITE / "book").glob("*.html"):
+        page.unlink()  # so that it is written again, now with its link
+    build()
+    print(f"Open {SITE / NAME}.pdf")
+
+
+if __name__ == "__main__":
+    main()
