@@ -33,7 +33,7 @@ def requirements(way: str, dist: Path) -> list[str]:
 
 def check(way: str, dist: Path, folder: Path) -> None:
     def run(program: str, *words: object) -> str:
-        command = [folder / "bin" / program, *map(str, words)]
+        command = list(map(str, [folder / "bin" / program, *words]))
         done = subprocess.run(command, cwd=folder, stdout=subprocess.PIPE, text=True)
         if done.returncode:
             sys.exit(f"{done.stdout}\n{way}: {program} {words[0]} failed")

@@ -1,6 +1,7 @@
 """Make the PDF from the last build of the site, add it to the site, and link to it there."""
 
 import argparse
+import os
 import re
 import shutil
 import subprocess
@@ -71,13 +72,15 @@ def take_pictures(folder: Path) -> None:
                         position={"x": rail.evaluate("e => 0.7 * e.getBBox().width"), "y": 10}
                     )
                     page.wait_for_timeout(500)
+                element.locator("svg").first.wait_for()
                 element.screenshot(path=folder / f"{path.stem}-{i}.png")
 
 
 def build(*options: str) -> None:
     """Run Jupyter Book on the chapters as the last build ran them."""
-    command = [Path(sys.executable).with_name("jupyter-book"), "build", ROOT, "-W", "--keep-going"]
-    done = subprocess.run([*command, "-q", *options], capture_output=True, text=True)
+    program = str(Path(sys.executable).with_name("jupyter-book"))
+    command = [program, "build", str(ROOT), "-W", "--keep-going", "-q", *options]
+    done = subprocess.run(command, capture_output=True, text=True)
     if done.returncode:
         sys.exit(done.stdout + done.stderr)
 
@@ -108,7 +111,7 @@ def main() -> None:
     typeset()
     shutil.copyfile(LATEX / f"{NAME}.pdf", SITE / f"{NAME}.pdf")
     for page in (SITE / "book").glob("*.html"):
-        page.unlink()  # so that it is written again, now with its link
+        os.utime(page, (0, 0))  # so that it is written again, now with its link
     build()
     print(f"Open {SITE / NAME}.pdf")
 

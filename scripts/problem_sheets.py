@@ -44,7 +44,7 @@ def course(rng: Random) -> list[Homework] | None:
     if not (line := problems.draw_line(rng)):
         return None
     # The most demanding comes first, so that a poor line is dropped soon.
-    makers = [
+    makers: list[tuple[Callable[[Random], Homework | None], int]] = [
         (partial(problems.capacity, line), 4),
         (partial(problems.stability, line), 300),
         (partial(problems.phases, line), 10),

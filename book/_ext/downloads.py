@@ -33,6 +33,7 @@ def point_buttons(app: Sphinx, page: str, template: str, context: Any, tree: Any
                 address = root(f"notebooks/{Path(page).name}.ipynb", 1)
                 button.update(url=address, tooltip="Download this page as a notebook")
             elif label == "download-pdf-button" and has_pdf:
+                del button["javascript"]
                 button.update(type="link", url=root(PDF, 1), tooltip="The whole book as a PDF")
             elif "urlpath=lab/tree/book/" in url:  # Binder; see binder/postBuild
                 button["url"] = url.replace("lab/tree/book/", "lab/tree/my-notebooks/")

@@ -1,4 +1,7 @@
-"""The book's Sphinx extension: the scorecard, plotly's script, and the repository buttons."""
+"""The book's Sphinx extension: the scorecard, plotly's script, and the repository buttons.
+
+It also loads the live line, the downloads and the print edition.
+"""
 
 import os
 import shutil
@@ -137,7 +140,8 @@ def run_chapters_in_parallel(app: Sphinx) -> None:
         ):
             app.extensions[name].parallel_read_safe = True
         # sphinx-proof merges its records by itself, but Sphinx also asks its (empty) domain.
-        type(app.env.get_domain("prf")).merge_domaindata = lambda *_: None
+        domain: Any = type(app.env.get_domain("prf"))
+        domain.merge_domaindata = lambda *_: None
 
 
 def setup(app: Sphinx) -> dict[str, bool]:

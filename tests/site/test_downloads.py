@@ -6,6 +6,8 @@ import re
 import pytest
 from notebooks import NOTEBOOKS, cells
 
+from plain_markdown import read_book
+
 each_page = pytest.mark.parametrize("name", [path.stem for path in NOTEBOOKS])
 
 
@@ -30,3 +32,30 @@ def test_a_notebook_has_the_numbers_of_its_page(site, name):
     for path, fragment in re.findall(r"\]\((\.\./book/[^)#]*)#?([^)]*)\)", text):
         there = (site / "notebooks" / path).read_text(encoding="utf-8")
         assert not fragment or f'id="{fragment}"' in there
+
+
+@each_page
+def test_a_page_links_to_the_pdf_exactly_if_there_is_one(site, name):
+    page = (site / "book" / f"{name}.html").read_text(encoding="utf-8")
+    assert ('href="../metro-repro.pdf"' in page) == (site / "metro-repro.pdf").exists()
+
+
+def test_what_the_pdf_was_set_from(site):
+    if not (site / "metro-repro.pdf").exists():
+        pytest.skip("this build has no PDF: make pdf")
+    tex, aux = (
+        (site.parent / "latex" / f"metro-repro.{kind}").read_text(encoding="utf-8")
+        for kind in ("tex", "aux")
+    )
+    sources = "".join(path.read_text(encoding="utf-8") for path in NOTEBOOKS)
+    assert tex.count(r"\stillpicture") == sources.count('"<Explorer>"') + 1
+    assert r"cycle\PYGZus{}explorer" not in tex and r"line\PYGZus{}graph" in tex  # folded, and not
+    assert tex.count("Solution to ") == sources.count("{solution-start}")
+    for chapter in tex.split(r"\chapter{"):
+        assert "Solution to " not in chapter.partition(r"\section{Solutions}")[0]
+
+    # LaTeX numbers the figures and equations by itself.
+    printed = dict(re.findall(r"\\newlabel\{\S*:([\w-]+)\}\{\{([\d.]+)\}", aux))
+    for label, target in read_book(NOTEBOOKS[0].parent).targets.items():
+        if label.startswith(("fig-", "eq-")):
+            assert printed[label] == target.name.removeprefix("Fig. ").strip("()"), label
