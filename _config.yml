@@ -46,7 +46,7 @@ sphinx:
       navbar_persistent: []
     latex_use_xindy: false
     latex_domain_indices: false
-    latex_table_style: [booktabs]
+    latex_table_style: [booktabs, colorrows]
     latex_additional_files: [book/_ext/print_edition.sty]
     latex_elements:
       papersize: a4paper

@@ -6,11 +6,13 @@ It also loads the live line, the downloads and the print edition.
 import os
 import shutil
 import sys
+from copy import copy
 from importlib.resources import files
 from pathlib import Path
 from typing import Any
 
 from docutils import nodes
+from myst_nb.core import render
 from sphinx import addnodes
 from sphinx.application import Sphinx
 from sphinx.util.docutils import SphinxDirective
@@ -144,7 +146,19 @@ def run_chapters_in_parallel(app: Sphinx) -> None:
         domain.merge_domaindata = lambda *_: None
 
 
+def joined_streams(outputs: list[Any]) -> list[Any]:
+    """A kernel may send a line in two pieces. MyST-NB's own merge puts a line break between."""
+    joined: list[Any] = []
+    for output in outputs:
+        if joined and "name" in output and output["name"] == joined[-1].get("name"):
+            joined[-1]["text"] += output["text"]
+        else:
+            joined.append(copy(output))
+    return joined
+
+
 def setup(app: Sphinx) -> dict[str, bool]:
+    render.coalesce_streams = joined_streams
     for part in "live_line", "downloads", "print_edition":
         app.setup_extension(part)
     app.connect("builder-inited", run_chapters_in_parallel)

@@ -45,7 +45,8 @@ class PrintEdition(SphinxPostTransform):
     def run(self, **_: Any) -> None:
         pages = {page["docname"]: page for page in self.document.findall(addnodes.start_of_file)}
         self.front_and_parts(pages)
-        self.exercise_references()
+        self.references()
+        self.scorecard()
         for name, page in pages.items():
             self.outputs(name, page)
             self.boxes(name, page)
@@ -72,11 +73,23 @@ class PrintEdition(SphinxPostTransform):
         number = ".".join(map(str, self.env.toc_fignumbers[page]["exercise"][label]))
         return nodes.reference(text=f"Exercise {number}", refuri=f"%{page}#{label}", internal=True)
 
-    def exercise_references(self) -> None:
+    def references(self) -> None:
+        """Those to exercises, and those to files, which a reader of the PDF finds by name."""
         known = self.env.sphinx_exercise_registry  # type: ignore[attr-defined]
         for reference in list(self.document.findall(addnodes.pending_xref)):
             if reference["reftarget"] in known:
                 reference.replace_self(self.exercise(reference["reftarget"]))
+        for offer in list(self.document.findall(addnodes.download_reference)):
+            path = nodes.literal(text=self.env.relfn2path(offer["reftarget"], offer["refdoc"])[0])
+            offer.replace_self([nodes.Text(f"{offer.astext()} ("), path, nodes.Text(")")])
+
+    def scorecard(self) -> None:
+        """On the site, columns and boxes keep a claim's parts apart. Here, punctuation does."""
+        for line in self.document.findall(nodes.paragraph):
+            if "claim-row" in line["classes"]:
+                line[0] += nodes.Text(":")
+            elif "claim-head" in line["classes"]:
+                line[1], line[3] = nodes.Text(" · "), nodes.Text(" · ")
 
     def outputs(self, name: str, page: nodes.Element) -> None:
         """Typeset the tables, put pictures for what moves, and leave out the folded code."""

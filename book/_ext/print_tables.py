@@ -6,7 +6,7 @@ from xml.etree import ElementTree
 from docutils import nodes
 from sphinx import addnodes
 
-LINE = 96  # characters of a table's type that fit across the page
+LINE = 102  # characters of a table's type that fit across the page
 GAP = 3  # and those lost between two columns
 NUMBER = re.compile(r"[-−+]?[\d.,]+|inf|")
 
@@ -26,7 +26,7 @@ def printed(entry: nodes.Element) -> str:
     """A text about as wide as the entry. Code is wider than prose, and a command is one sign."""
     text = re.sub(r"\\[a-zA-Z]+ ?", "x", entry.astext())
     for code in entry.findall(nodes.literal):
-        text = text.replace(code.astext(), re.sub(r"\S{3}", "xxxx", code.astext()))
+        text = text.replace(code.astext(), re.sub(r"\S{4}", "xxxxx", code.astext()))
     return text if any(entry.findall(nodes.literal)) else re.sub(r"[{}_^]", "", text)
 
 
@@ -39,6 +39,7 @@ def fit(table: nodes.table) -> None:
     numeric = [all(map(NUMBER.fullmatch, column[1:])) for column in columns]
     if sum(widest) <= room:
         spec, height = "".join("r" if right else "l" for right in numeric), len(rows)
+        table["classes"].append("nocolorrows")  # stripes are for rows of several lines
     else:
         # Every column gets its longest word, and the rest goes to those that have the most text.
         least = [1 + max(map(len, " ".join(column).split())) for column in columns]
@@ -50,6 +51,9 @@ def fit(table: nodes.table) -> None:
             for w, right in zip(widths, numeric, strict=True)
         )
         height = sum(max(len(x) // w + 1 for x, w in zip(row, widths, strict=True)) for row in rows)
+    for entry in table.findall(nodes.entry):
+        if not entry.astext():  # LaTeX would give it two lines
+            entry[:] = [nodes.paragraph(text="\N{NO-BREAK SPACE}")]
     if height > 14:
         table["classes"].append("longtable")
     table.parent.insert(table.parent.index(table), addnodes.tabular_col_spec(spec=spec))

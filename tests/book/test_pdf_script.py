@@ -9,9 +9,7 @@ def test_it_says_what_to_install(monkeypatch, tmp_path):
     monkeypatch.setenv("PATH", str(tmp_path))
     monkeypatch.delenv("CHROMIUM", raising=False)
     monkeypatch.setattr("sys.argv", ["pdf.py", "--check"])
-    with pytest.raises(
-        SystemExit, match=r"(?s)latexmk.*apt install.*xetex.*Chromium"
-    ):
+    with pytest.raises(SystemExit, match=r"(?s)latexmk.*apt install.*xetex.*Chromium"):
         pdf.main()
 
 

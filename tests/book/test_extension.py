@@ -1,0 +1,13 @@
+"""The book's own changes to how a page is built."""
+
+import pytest
+
+metro_book = pytest.importorskip("metro_book", reason="needs the book's requirements")
+
+
+def test_a_line_that_comes_in_pieces_stays_one_line():
+    first, second, third = ({"name": "stdout", "text": x} for x in ("h:", " 72\n\n", "end\n"))
+    table = {"data": {}}
+    joined = metro_book.joined_streams([first, second, table, table, third])
+    assert joined == [{"name": "stdout", "text": "h: 72\n\n"}, table, table, third]
+    assert first["text"] == "h:"
