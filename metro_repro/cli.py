@@ -101,7 +101,12 @@ def _parser() -> argparse.ArgumentParser:
     )
     add("--route", metavar="R", help="the line, by id or name, if the file has several")
     add("--loop", action="store_true", help="the line is a circle")
-    add("--trains", type=int, metavar="M", help="the fleet to report on; default: the best")
+    add(
+        "--trains",
+        type=int,
+        metavar="M",
+        help="the fleet to report on; default: the one that --headway needs, or else the best",
+    )
     add("--headway", type=float, metavar="S", help="find the fleet for a train every S seconds")
     add("--pattern", metavar="P", help="the order in which a fork's branches are served, as 1,1,2")
     add("--demand", type=float, metavar="X", help="passengers per second arriving at each platform")

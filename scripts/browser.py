@@ -22,7 +22,7 @@ class _Quiet(SimpleHTTPRequestHandler):
 
 def find_chromium() -> str | None:
     """The path of the program, if there is one."""
-    names = os.environ.get("CHROMIUM", "chromium"), "chromium-browser", "google-chrome"
+    names = os.environ.get("CHROMIUM", ""), "chromium", "chromium-browser", "google-chrome"
     return next(filter(None, map(shutil.which, names)), None)
 
 

@@ -124,7 +124,9 @@ def write(path: Path, title: str, sections: Iterable[str]) -> None:
 def write_class(seed: int, students: int, out: Path) -> Path:
     """Write everything for one class, and return its folder."""
     folder = out / f"seed-{seed}"  # so that a new class never replaces an old one's key
-    if (before := len(list(folder.glob("students/student-*.html")))) > students:
+    old = folder / "key.html"
+    before = old.read_text(encoding="utf-8").count("<h2>Student ") if old.exists() else 0
+    if before > students:
         raise FileExistsError(
             f"{folder} already has {before} students, and a key for {students} would leave some "
             "out. Use its first sheets, or delete the folder"

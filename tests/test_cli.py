@@ -143,3 +143,8 @@ def test_start_up_is_light():
     assert not {"matplotlib", "numba", "networkx", "openpyxl"} & set(loaded)
     said = subprocess.check_output([sys.executable, "-m", "metro_repro", "--version"], text=True)
     assert mr.__version__ in said
+
+
+def test_loop_needs_a_file(capsys):
+    assert main(["analyse", "--loop"]) == 2
+    assert "--loop needs a FILE" in capsys.readouterr().err

@@ -33,6 +33,7 @@ def geometry(line: mr.Line) -> dict[str, Any]:
         "names": line.names,
         "outbound": outbound.tolist(),
         "along": np.where(outbound, out, back).round(1).tolist(),
+        "enough": mr.phase_diagram(line).capacity_trains,
         "uploadRate": UPLOAD_RATE,
     }
 
@@ -87,6 +88,8 @@ class LiveLine(SphinxDirective):
         html = Template(markup).substitute(
             most_trains=line.n_segments - 1,
             most_demand=DEMANDS[-1],
+            jammed=f"{mr.headway(line, 62):.0f}",
+            free=f"{mr.headway(line, 21):.0f}",
             data=json.dumps(data, separators=(",", ":"), allow_nan=False).replace("<", r"\u003c"),
         )
         return [nodes.raw("", html, format="html")]

@@ -4,6 +4,7 @@ It also loads the live line, the downloads and the print edition.
 """
 
 import os
+import re
 import shutil
 import sys
 from copy import copy
@@ -157,7 +158,20 @@ def joined_streams(outputs: list[Any]) -> list[Any]:
     return joined
 
 
+def no_types(app: Sphinx, what: str, name: str, obj: Any, options: Any, lines: list[str]) -> None:
+    """Our docstrings name no types, but Napoleon would take two other things for one."""
+    if what == "property" and lines and ":" in lines[0]:  # "h: departure minus ..."
+        lines[0] = f": {lines[0]}"
+    if "Attributes" in lines:  # several names over one description
+        start = lines.index("Attributes")
+        lines[start:] = [
+            line.replace(", ", "/") if re.fullmatch(r"\w+(, \w+)+", line) else line
+            for line in lines[start:]
+        ]
+
+
 def setup(app: Sphinx) -> dict[str, bool]:
+    app.connect("autodoc-process-docstring", no_types, priority=400)
     render.coalesce_streams = joined_streams
     for part in "live_line", "downloads", "print_edition":
         app.setup_extension(part)

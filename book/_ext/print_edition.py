@@ -105,6 +105,11 @@ class PrintEdition(SphinxPostTransform):
             take(cell.children[0])
             if not any(cell.findall(lambda x: isinstance(x, nodes.image) or x.tagname == "raw")):
                 cell.insert(0, nodes.paragraph("", "", nodes.emphasis(text=LEFT_OUT)))
+        for code in list(page.findall(nodes.literal_block)):
+            lines = code.astext().count("\n") + 1
+            if code.parent.get("nb_element") == "cell_code_source":  # a short cell stays whole
+                room = 0.8 * (lines if lines <= 12 else 5) + 1.5
+                code.parent.insert(0, latex(rf"\par\Needspace{{{room:.1f}\baselineskip}}"))
 
     def boxes(self, name: str, page: nodes.Element) -> None:
         """Give the boxes plain forms, and gather the solutions after the last exercise."""
@@ -116,7 +121,8 @@ class PrintEdition(SphinxPostTransform):
                 node.replace_self([first, *rest])
             elif "realtype" in node:
                 title = nodes.title(text=f"{node['realtype'].title()} {node['title'].strip()}")
-                node.replace_self(nodes.admonition("", title, *inside(node)))
+                box = nodes.admonition("", title, *inside(node))
+                node.replace_self([latex(r"\begin{unbroken}"), box, latex(r"\end{unbroken}")])
             elif node.get("type") == "exercise":
                 words = f"{self.exercise(node['label']).astext()}: {node.children[0][-1].astext()}"
                 label = latex(

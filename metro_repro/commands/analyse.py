@@ -15,6 +15,8 @@ from metro_repro.traffic.phases import phase_diagram
 def _read(args: Namespace) -> Survey:
     """The file's line, with the warnings about the flags among its own."""
     unlikely = flags.check_values(args)
+    if args.loop and not args.file:
+        raise ValueError("--loop needs a FILE: without one we analyse line 14, which is no circle")
     status("reading the line")
     try:
         survey = read_survey(

@@ -11,3 +11,17 @@ def test_a_line_that_comes_in_pieces_stays_one_line():
     joined = metro_book.joined_streams([first, second, table, table, third])
     assert joined == [{"name": "stdout", "text": "h: 72\n\n"}, table, table, third]
     assert first["text"] == "h:"
+
+
+@pytest.mark.parametrize(
+    ("what", "lines", "kept"),
+    [
+        ("property", ["h: the headway."], "h: the headway."),
+        ("class", ["A run.", "", "Attributes", "---", "line, law", "    Its own."], "line/law:"),
+    ],
+)
+def test_the_api_page_finds_no_type_in_a_docstring(what, lines, kept):
+    napoleon = pytest.importorskip("sphinx.ext.napoleon")
+    metro_book.no_types(None, what, "name", None, None, lines)
+    shown = str(napoleon.NumpyDocstring(lines, napoleon.Config(napoleon_use_ivar=True), what=what))
+    assert kept in shown and ":type" not in shown

@@ -129,7 +129,7 @@ def test_the_numbers_shown(live, name):
     h, start = mr.steady_state(LINE, 15, law)
     assert live.text("measured") == live.text("formula") == f"{h:.1f} s"
     served = mr.simulate(LINE, 15, 10, law, start).served().min()
-    assert live.number("boarding") == pytest.approx(served, abs=0.051)
+    assert live.text("boarding") == f"{served:.1f} to {served:.1f}"
 
 
 def test_bunching_is_caused_and_cured_within_a_minute(page, origin):
@@ -153,6 +153,40 @@ def test_a_cure_with_nothing_to_cure_makes_a_bunch_first(live):
     assert live.text("measured") == live.text("formula")
 
 
+def test_a_cure_keeps_the_readers_own_line(live):
+    live.choose(30, 8, "uncontrolled")
+    live.press("Hold the orange train")
+    live.wait(10)
+    live.press("Cure it")
+    live.wait(30)
+    now = live.js("c.ring.now")
+    live.press("Cure it")
+    assert (live.text("trains"), live.text("demand"), live.js("c.ring.now")) == ("30", "8", now)
+
+
+def test_slow_divergence_is_reported_in_the_end(live):
+    live.choose(5, 2, "uncontrolled")
+    live.press("Hold the orange train")
+    for _ in range(24):
+        live.wait(60)
+    assert "diverges" in live.text("verdict")
+
+
+def test_a_change_of_law_does_not_swallow_a_hold(live):
+    live.press("Cause bunching")
+    live.wait(500)
+    live.press("Hold the orange train", times=3)
+    live.press("Cure it")
+    live.wait(2.9)
+    assert max(live.held()) == 180
+
+
+@pytest.mark.parametrize(("trains", "said"), [(1, "lone train"), (77, "evenly spaced")])
+def test_the_extreme_fleets(live, trains, said):
+    live.choose(trains, 12, "platforms")
+    assert said in live.text("verdict") and live.text("measured") == live.text("formula")
+
+
 def test_the_things_to_try(live):
     def hole(trains, demand, law, holds):
         live.choose(trains, demand, law)
@@ -172,19 +206,30 @@ def test_the_things_to_try(live):
 
 def test_too_many_trains(live):
     live.press("Too many trains")
-    assert live.number("measured") > mr.headway(LINE, 21) + 1
+    assert "more than the line can use" in live.text("verdict")
+    assert f"every {live.number('measured'):.0f} s" in live.element.inner_text()
 
 
 def test_divergence_is_reported_as_the_package_finds_it(live):
     outcomes = set()
-    for trains, demand in (10, 1), (10, 2), (10, 5), (21, 5), (21, 12), (45, 12), (70, 12):
+    for trains, demand in (
+        (5, 1),
+        (5, 2),
+        (10, 1),
+        (10, 2),
+        (10, 5),
+        (21, 5),
+        (21, 12),
+        (45, 12),
+        (70, 12),
+    ):
         live.choose(trains, demand, "uncontrolled")
         live.press("Hold the orange train", times=8)
         live.wait(30)
         departures, holds = recorded(live.js("c.ring.log"))
         try:
             mr.simulate(
-                LINE, trains, 1000, LAWS["uncontrolled"](trains, demand), departures[0], holds
+                LINE, trains, 10_000, LAWS["uncontrolled"](trains, demand), departures[0], holds
             )
             diverges = False
         except mr.DivergenceError:
@@ -215,11 +260,12 @@ def test_by_keyboard(live):
     live.element.get_by_role("button", name="Too many trains").focus()
     for key in "Tab", "ArrowRight", "ArrowRight", "ArrowLeft", "Enter", "Space":
         keys.press(key)
-    assert live.held() == [0, 120] + [0] * 8 and "train 2, for 120 s" in live.text("news")
-    for key in "Tab", "ArrowRight", "Tab", "ArrowLeft", "Tab", "ArrowDown", "Tab", "Enter":
+    assert live.held() == [0, 120] + [0] * 8 and "held for 120 s" in live.text("news")
+    for key in "Tab", "Enter", *["Tab"] * 5, "ArrowRight", "Tab", "ArrowLeft", "Tab", "ArrowDown":
         keys.press(key)
     assert (live.text("trains"), live.text("demand")) == ("11", "4")
     assert live.js("[c.fields.law.value, c.playing]") == ["uncontrolled", True]
+    live.element.get_by_role("button", name="Pause").focus()
     keys.press("ArrowRight")  # on a button, where the theme would turn the page
     time.sleep(0.3)
     assert live.page.url == address
@@ -257,7 +303,7 @@ def test_contrast(live, theme):
     live.page.reload()
     paper = luminance("body", "backgroundColor")
     assert (paper < 0.5) == (theme == "dark")
-    for part in ("path.live-out", "stroke"), ("path.live-chosen", "stroke"), ("text", "fill"):
+    for part in ("path.live-out", "stroke"), ("path.live-chosen-out", "stroke"), ("text", "fill"):
         ink = luminance(f".live-line {part[0]}", part[1])
         assert max(ink / paper, paper / ink) > 3, part
 

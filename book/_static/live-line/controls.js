@@ -3,6 +3,8 @@
 
 LiveLine.Controls = class {
   static HOLD = 60; // seconds for each click
+  static UNEVEN = 1.1; // the longest headway over the shortest
+  static BUNCHED = 3;
   static LEAD = 10 * 60; // seconds run before the first picture, so that there is one
 
   constructor(element) {
@@ -38,6 +40,8 @@ LiveLine.Controls = class {
       on(fields[preset], "click", () => {
         this[preset]();
         if (!this.calm.matches) this.play(true);
+        // On a small screen, bring the picture into view without losing these buttons.
+        if (drawing.svg.getBoundingClientRect().bottom > innerHeight) this.form.scrollIntoView();
       });
     }
     on(drawing.svg, "click", (e) => {
@@ -76,27 +80,36 @@ LiveLine.Controls = class {
     const taken = LiveLine.evenly(line.run.length, Number(this.fields.trains.value));
     this.start = LiveLine.steadyStart(line, taken, steady.law, steady.h);
     this.ring = new LiveLine.Ring(line, taken, law ?? LiveLine.NO_LAW, this.start);
-    this.ring.advance(LiveLine.Controls.LEAD);
+    do this.ring.advance(this.ring.now + LiveLine.Controls.LEAD);
+    while (!this.ring.measure());
     this.drawing.populate(this.ring.trains.length);
     this.chosen = 0;
-    this.changed("");
+    this.changed();
   }
 
   changeLaw() {
     this.ring.changeLaw(this.lookUp().law ?? LiveLine.NO_LAW);
-    this.changed("");
+    this.changed();
   }
 
   hold(train) {
     this.ring.hold(train, LiveLine.Controls.HOLD);
     this.chosen = train;
-    this.changed(`Last hold: train ${train + 1}, for ${this.ring.trains[train].hold} s.`);
+    this.changed();
   }
 
   // The run has a new future, so what we knew of the old one is void.
-  changed(news) {
-    this.diverging = undefined;
-    this.write("news", news);
+  changed() {
+    this.forecast = { diverges: false, longest: 0 };
+    this.news = "";
+  }
+
+  // Slow growth can outlast the look ahead, so we look again whenever the longest headway doubles.
+  diverges({ longest }) {
+    if (!this.forecast.diverges && longest > 2 * this.forecast.longest) {
+      this.forecast = { diverges: this.ring.diverges(), longest };
+    }
+    return this.forecast.diverges;
   }
 
   choose(choices) {
@@ -111,14 +124,18 @@ LiveLine.Controls = class {
     this.hold(places.indexOf(Math.min(...places)));
   }
 
-  // There must be something to cure: if the reader has made no bunch, we make one.
+  // The reader's own trains are cured if they need it and can be. Otherwise we make a bunch first.
   cure() {
-    if (!(this.uneven() && this.lookUp("serving").law)) {
+    const curable = this.lookUp("serving").law !== null;
+    if (curable && this.fields.law.value === "serving") return;
+    const own = curable && (this.spread() > LiveLine.Controls.UNEVEN || this.ring.trains.some((train) => train.hold));
+    if (!own) {
       this.bunch();
-      while (!this.uneven()) this.ring.advance(this.ring.now + 60);
+      while (this.spread() <= LiveLine.Controls.BUNCHED) this.ring.advance(this.ring.now + 60);
     }
     this.choose({ law: "serving" });
     this.changeLaw();
+    if (!own) this.news = "We began with a new bunch, of 10 trains.";
   }
 
   jam() {
@@ -126,8 +143,8 @@ LiveLine.Controls = class {
     this.restart();
   }
 
-  uneven(seen = this.ring.measure()) {
-    return seen !== null && seen.longest > 3 * seen.shortest;
+  spread({ longest, shortest } = this.ring.measure()) {
+    return longest / shortest;
   }
 
   play(playing) {
@@ -151,14 +168,15 @@ LiveLine.Controls = class {
   verdict({ law, h }, seen) {
     if (!law) return ["So few trains cannot carry this demand, so there is no serving law. The line runs with none.", true];
     if (h === null) return ["The run diverges: with so few trains for this demand, every lap takes longer than the last.", true];
-    if (!seen) return ["Waiting for a train to leave every node."];
-    if (this.uneven(seen)) {
+    if (this.ring.trains.length === 1) return ["A lone train has no other to bunch with."];
+    if (this.spread(seen) > LiveLine.Controls.BUNCHED) {
       // A gain from 0 to 1 cannot enlarge a delay (Chapter 8), so only a negative one is tried.
-      this.diverging ??= law.gain < 0 && this.ring.diverges();
-      if (this.diverging) return ["The trains are bunched and the run diverges: left alone, its headways grow without limit.", true];
-      return ["The trains are bunched.", true];
+      const worse = law.gain < 0 && this.diverges(seen);
+      return [`The trains are bunched${worse ? " and the run diverges: left alone, its headways grow without limit" : ""}.`, true];
     }
-    return [seen.longest > 1.1 * seen.shortest ? "The trains are unevenly spaced." : "The trains are evenly spaced."];
+    if (this.spread(seen) > LiveLine.Controls.UNEVEN) return ["The trains are unevenly spaced."];
+    const crowded = this.fields.law.value === "none" && this.ring.trains.length > this.data.line.enough;
+    return [`The trains are evenly spaced${crowded ? ", but there are more than the line can use" : ""}.`];
   }
 
   // A screen reader speaks whenever the text is set, so we set it only if it differs.
@@ -175,9 +193,11 @@ LiveLine.Controls = class {
     this.write("trains", this.fields.trains.value);
     this.write("demand", this.fields.demand.value);
     this.write("formula", formula.h === null ? "none" : `${formula.h.toFixed(1)} s`);
-    this.write("measured", seen ? `${seen.mean.toFixed(1)} s` : "…");
-    this.write("range", seen ? `${seen.shortest.toFixed(0)} to ${seen.longest.toFixed(0)} s` : "…");
-    this.write("boarding", seen ? `${seen.boarding.toFixed(1)} a second` : "…");
+    this.write("measured", `${seen.mean.toFixed(1)} s`);
+    this.write("range", `${seen.shortest.toFixed(0)} to ${seen.longest.toFixed(0)} s`);
+    this.write("boarding", seen.boarding.map((rate) => rate.toFixed(1)).join(" to "));
+    const { hold } = this.ring.trains[this.chosen];
+    this.write("news", hold ? `Your train is held for ${hold} s.` : this.news);
     const [sentence, bad = false] = this.verdict(formula, seen);
     this.write("verdict", sentence).classList.toggle("live-is-bad", bad);
   }

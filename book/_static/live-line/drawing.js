@@ -7,7 +7,7 @@ LiveLine.Drawing = class {
 
   constructor(svg, line) {
     Object.assign(this, { svg, line });
-    for (const part of ["grid", "clock", "back", "out", "chosen", "names", "trains"]) {
+    for (const part of ["grid", "clock", "back", "out", "chosen-back", "chosen-out", "names", "trains"]) {
       this[part] = svg.querySelector(`.live-${part}`);
     }
   }
@@ -67,11 +67,11 @@ LiveLine.Drawing = class {
   draw(ring, chosen) {
     const { now, n } = ring;
     const at = (time) => (this.present * (1 + (time - now) / this.seconds)).toFixed(1);
-    const paths = { out: "", back: "", chosen: "" };
+    const paths = { out: "", back: "", "chosen-out": "", "chosen-back": "" };
     // A train's way over segment j, as far as `y`, and its wait at the end.
     const stroke = (j, train, entered, arrived, left, y) => {
       const piece = `M${at(entered)} ${this.y[(j + n - 1) % n].toFixed(1)}L${at(arrived)} ${y.toFixed(1)}H${at(left)}`;
-      paths[!this.line.outbound[j] ? "back" : train === chosen ? "chosen" : "out"] += piece;
+      paths[(train === chosen ? "chosen-" : "") + (this.line.outbound[j] ? "out" : "back")] += piece;
     };
     ring.log.forEach((entries, j) => {
       for (const { k, train, entered, arrived, left } of entries) {

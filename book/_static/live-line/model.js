@@ -66,7 +66,8 @@ LiveLine.Ring = class {
     const arrival = this.arrival(train);
     const dwell = Math.max(line.dwell[j], offset - gain * (arrival - this.last(j).left));
     const free = Math.max(arrival + dwell, this.last(ahead).left + line.safety[ahead]);
-    return Math.max(free + train.hold, this.lawSince);
+    // After a change of law, `free` may lie in the past, which must not use up a hold.
+    return Math.max(train.hold ? Math.max(free, train.heldSince) + train.hold : free, this.lawSince);
   }
 
   // Let every train go that is due by `time`, and say whether any did.
@@ -94,7 +95,9 @@ LiveLine.Ring = class {
 
   // Put off a train's next departure, from the moment at which it is otherwise free to go.
   hold(index, seconds) {
-    this.trains[index].hold += seconds;
+    const train = this.trains[index];
+    if (!train.hold) train.heldSince = this.now;
+    train.hold += seconds;
   }
 
   // The trains stay where they are. One that the new law would have sent off already leaves now.
@@ -103,15 +106,15 @@ LiveLine.Ring = class {
     this.advance(this.now);
   }
 
-  // Whether the run, left alone for 1,000 more rounds, reaches times so large that the line's own
-  // are lost in rounding. That is the test of `mr.simulate`.
+  // Whether the next 1,000 rounds, left alone, would take more than a billion seconds (30 years).
+  // No run that stays bounded comes near that.
   diverges() {
     const copy = Object.assign(Object.create(LiveLine.Ring.prototype), this, {
       taken: [...this.taken],
       log: this.log.map((entries) => entries.slice(-1)),
       trains: this.trains.map((train) => ({ ...train })),
     });
-    const cap = 2 ** 53 * Math.max(...this.line.run.map((run, j) => run + this.line.dwell[j]));
+    const cap = this.now + 1e9;
     while (copy.last(0).k < this.last(0).k + 1000) {
       if (!copy.step(cap)) return true;
     }
@@ -127,11 +130,12 @@ LiveLine.Ring = class {
     const elapsed = log.map((x) => x.at(-1).left - x.at(-1 - span).left);
     const latest = log.map((x) => x.at(-1).left - x.at(-2).left);
     const standing = (j) => log[j].slice(-span).reduce((sum, x) => sum + x.left - x.arrived, 0);
+    const boarding = elapsed.flatMap((x, j) => (line.platform[j] ? [(line.uploadRate * standing(j)) / x] : []));
     return {
       mean: elapsed.reduce((sum, x) => sum + x) / (this.n * span),
       shortest: Math.min(...latest),
       longest: Math.max(...latest, ...log.map((x) => this.now - x.at(-1).left)),
-      boarding: line.uploadRate * Math.min(...elapsed.map((x, j) => (line.platform[j] ? standing(j) / x : Infinity))),
+      boarding: [Math.min(...boarding), Math.max(...boarding)],
     };
   }
 };
