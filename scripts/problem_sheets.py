@@ -64,8 +64,8 @@ def draw_class(seed: int, students: int) -> list[list[Homework]]:
     taken: set[str] = set()
     rng = Random(str(seed))
     while len(drawn) < students:
-        if (work := course(rng)) and taken.isdisjoint(data := [work[0].given, work[1].given]):
-            taken.update(data)
+        if (work := course(rng)) and taken.isdisjoint(own := [work[0].given, work[1].given]):
+            taken.update(own)
             drawn.append(work)
     return drawn
 
@@ -79,10 +79,15 @@ def sheet(student: int, lecture: int, homework: Homework) -> str:
     return (
         f"<section><p class='name'><b>Student {student}</b> <span>Name: {'_' * 30}</span></p>"
         f"<h1>Sheet {lecture}. {LECTURES[lecture - 1]}</h1>"
-        "<p>The numbers on this sheet are yours alone. You need only pencil and paper. "
+        "<p>The numbers on this sheet are yours alone. You need pencil, paper and the book. "
         f"Show your working.</p>{homework.given}"
         f"{numbered(question.text for question in homework.questions)}</section>"
     )
+
+
+def data(homework: Homework) -> str:
+    """The table of a student's network or line."""
+    return homework.given[homework.given.index("<table>") :]
 
 
 def answers(homework: Homework) -> str:
@@ -105,7 +110,10 @@ def key(seed: int, drawn: list[list[Homework]]) -> list[str]:
         f"at node 0.</p><h2>How each question is solved</h2>{methods}</section>"
     ]
     for student, work in enumerate(drawn, 1):
-        parts = (f"<h3>Sheet {i}</h3>{answers(homework)}" for i, homework in enumerate(work, 1))
+        parts = (
+            f"<h3>Sheet {i}</h3>{data(homework) * (i < 3)}{answers(homework)}"
+            for i, homework in enumerate(work, 1)
+        )
         pages.append(f"<section class='key'><h2>Student {student}</h2>{''.join(parts)}</section>")
     return pages
 

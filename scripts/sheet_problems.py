@@ -13,6 +13,7 @@ from numpy.typing import ArrayLike
 
 import metro_repro as mr
 from metro_repro import maxplus
+from metro_repro.traffic.headways import clearing_time, platform_terms
 from sheet_text import Homework, Question, exact, show, table, whole
 
 TRAINS, PLACEMENT = 2, [1, 0, 0, 1, 0, 0]
@@ -36,20 +37,22 @@ def algebra(rng: Random) -> Homework | None:
     if not whole(mu, [2 * cycle.mean for cycle in cycles]):
         return None
 
+    idle = [f"{j} → {i}" for arc, (j, i) in enumerate(routes) if arc not in cycles[0].arcs]
     deadline = [rng.randrange(30, 50, 5) for _ in range(3)]
     x = maxplus.iterate(graph, 3)
     names = [" → ".join(map(str, [*cycle.nodes, cycle.nodes[0]])) for cycle in cycles]
     given = (
-        "<p>Three stations, numbered 0, 1 and 2, are joined by six routes. One train runs on each. "
-        "A route from a station to itself is a circle line. All the trains at a station leave "
-        "together, as soon as the last of them has come in.</p>"
+        "<p>Three stations, numbered 0, 1 and 2, hold their trains for each other. Each column of "
+        "the table is an arc with one token, and stands for a trip or a connection: departure k "
+        "from the station “To” comes at least so many minutes after departure k − 1 from the "
+        "station “From”. Every departure is as early as these rules allow.</p>"
     ) + table([["From", *tails], ["To", *heads], ["Minutes", *trips]])
     questions = [
         Question(
             "Let x(k) list the times of departure k from the three stations. Write down the matrix "
             "A for which x(k) = A ⊗ x(k − 1). Starting from x(0) = (0, 0, 0), compute x(1), x(2) "
             "and x(3).",
-            "Row i lists what station i waits for, so the route from j to i stands in row i and "
+            "Row i lists what station i waits for, so the arc from j to i stands in row i and "
             "column j. The usual slips are to transpose A, and to write 0 for ε.",
             {"rows of A": matrix, "x(1)": x[1], "x(2)": x[2], "x(3)": x[3]},
         ),
@@ -68,16 +71,16 @@ def algebra(rng: Random) -> Homework | None:
             {"v": v},
         ),
         Question(
-            f"A second train is put on the route from {tails[spare]} to {heads[spare]}. What is μ "
-            "now? Could a second train on some other route have had no effect at all?",
-            "Each cycle through that arc gains a token; take the largest mean again. "
-            "Yes, on any arc that is not on the critical cycle.",
-            {"new μ": faster.max_cycle_mean()},
+            f"A spare train gives the arc from {tails[spare]} to {heads[spare]} a second token. "
+            "What is μ now? On which arcs would the spare train have had no effect at all?",
+            "Each cycle through that arc gains a token; take the largest mean again. An arc that "
+            "is not on the critical cycle has no effect.",
+            {"new μ": faster.max_cycle_mean(), "no effect": idle},
         ),
         Question(
-            "Go back to one train on each route. Departure 1 must leave the three stations by "
+            "Go back to one token on each arc. Departure 1 must leave the three stations by "
             f"minutes {show(deadline)}. How late may departure 0 be at each?",
-            "The residual: entry j is the least, over the routes that leave j, of the deadline at "
+            "The residual: entry j is the least, over the arcs that leave j, of the deadline at "
             "the far end less the trip.",
             {"latest x(0)": maxplus.residual(matrix, deadline)},
         ),
@@ -125,7 +128,8 @@ def phases(line: mr.Line, rng: Random) -> Homework | None:
         line.run_time, line.min_dwell + extra * (np.arange(6) == platform), line.min_safety
     )
     changed = mr.headway(slower, [2, 4, 5])
-    if not waits.any() or not whole(changed):
+    tie = any(map(whole, mr.phase_diagram(slower).phase_bounds))
+    if tie or not waits.any() or not whole(changed):
         return None
 
     fleets, h = range(1, 6), mr.headway(line, 4)
@@ -134,8 +138,8 @@ def phases(line: mr.Line, rng: Random) -> Homework | None:
     questions = [
         Question(
             f"Three trains start on segments {a}, {b} and {c}, and departure 0 is at time 0 at "
-            "every node. Work out departures 1 and 2 from every node. In round 1, where does a "
-            "train wait for a signal, and for how long?",
+            "every node, so each empty segment has just been left. Work out departures 1 and 2 "
+            "from every node. In round 1, where does a train wait for a signal, and for how long?",
             "Apply the rule of Chapter 4, beginning with a train that has an empty segment ahead. "
             "The safety time is that of the segment ahead. A wait is the departure, less the "
             "arrival, less the least dwell.",
@@ -161,10 +165,13 @@ def phases(line: mr.Line, rng: Random) -> Homework | None:
         ),
         Question(
             f"The least dwell at node {platform} grows by {extra} s. Find the new headways with 2, "
-            "4 and 5 trains, and explain the three changes.",
+            "4 and 5 trains, and explain why each changes or stays the same.",
             "The round trip grows by the extra dwell, and so does that one segment, which may "
             "become the slowest. The gaps' term does not change, but another may pass it.",
-            {"h with 2, 4 and 5 trains": changed},
+            {
+                "h with 2, 4 and 5 trains": changed,
+                "set by": [TERMS[mr.bottleneck(slower, m).kind] for m in (2, 4, 5)],
+            },
         ),
     ]
     return Homework(describe(line), questions)
@@ -242,8 +249,8 @@ def stability(line: mr.Line, rng: Random) -> Homework | None:
             "Put d − a for w, and a − d′ for g. The passengers' law has q < 0, so it is not "
             "monotone. The control is monotone and homogeneous, so it cannot enlarge a delay.",
             {
-                "passengers' (p, q)": [1 - crowd.gain[0], crowd.gain[0]],
-                "control's (p, q)": [1 - gain, gain],
+                "passengers' (p, q, constant)": [1 - crowd.gain[0], crowd.gain[0], 0],
+                "control's (p, q, constant)": [1 - gain, gain, offset],
             },
         ),
     ]
@@ -274,6 +281,11 @@ def capacity(line: mr.Line, rng: Random) -> Homework | None:
     served = [run.served(alpha).min() for run in runs]
     if kinds != {"round trip"} or not whole(least, dwells, 2 * serving.offset):
         return None
+    # The round trip must be the largest term by itself.
+    terms = [platform_terms(line, law.offset, law.gain).max() for law in laws]
+    busiest = clearing_time(line).max() / (1 - demand / alpha)
+    if np.isclose([*terms, busiest], [*(h for h, _ in regimes), least]).any():
+        return None
     if any(abs(rate - demand) < 0.1 or whole(10 * rate + 0.5) for rate in served):
         return None
 
@@ -295,6 +307,7 @@ def capacity(line: mr.Line, rng: Random) -> Homework | None:
             "Two trains are in free flow, so every dwell is the least one. The threshold is α w* "
             "over the headway with no law, and the gain is the threshold over the demand.",
             {"h with no law": plain}
+            | both("w*", [x * plain / alpha for x in thresholds])
             | both(
                 "(threshold, gain)",
                 [[x, law.gain[0]] for x, law in zip(thresholds, laws, strict=True)],
@@ -302,10 +315,12 @@ def capacity(line: mr.Line, rng: Random) -> Homework | None:
         ),
         Question(
             "Find the headway under that control with Theorem A. Which of its terms is the "
-            "largest?",
+            "largest? (The round-trip term is quickest found from 2h = run times + 2w.)",
             "The offset is the headway with no law. On every sheet the round trip is the largest "
-            "term, with both platforms in S; a full answer compares it with the platform terms.",
-            both("h", [h for h, _ in regimes]),
+            "term, with both platforms in S; a full answer compares it with the platform term, "
+            "which the key gives to one decimal.",
+            both("h", [h for h, _ in regimes])
+            | both("platform term", [round(term, 1) for term in terms]),
         ),
         Question(
             "In the steady regime, how long does a train stand at a platform? How many passengers "
@@ -326,7 +341,12 @@ def capacity(line: mr.Line, rng: Random) -> Homework | None:
             "With η = λ/α, the round trip gives the sum of the run times over 2 − 2η, and is the "
             "largest term on every sheet. The offset is (1 + η) h*/2. A control with a shorter "
             "headway leaves people behind; one with a longer gives away frequency.",
-            {"h*": least, "offset": serving.offset[0]},
+            {
+                "h*": least,
+                "platform term": round(busiest, 1),
+                "offset": serving.offset[0],
+            }
+            | both("the control", ["too fast" if h < least else "too slow" for h, _ in regimes]),
         ),
     ]
     return Homework(given, questions)

@@ -28,8 +28,8 @@ PREFACE = (
     'run `pip install ".[explore]"`. Cells that only draw or prepare something are folded.*'
 )
 HOW_TO = (
-    "Under each exercise is an empty cell for your work. Where the answer is a number or a list, "
-    "a second cell checks it: put your answer in place of each `...`, and run the cell. "
+    "Under each exercise is an empty cell for your work. Many also have a second cell, which "
+    "checks your result: put your answer in place of each `...`, and run the cell. "
     "The solutions are {where}."
 )
 

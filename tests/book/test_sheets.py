@@ -28,7 +28,7 @@ def numbers(text):
 
 
 def rows(homework):
-    return [numbers(row.partition("</th>")[2]) for row in homework.given.split("<tr>")[1:]]
+    return [numbers(row) for row in re.findall("</th>(.*?)</tr>", homework.given)]
 
 
 def agree(question, *expected):
@@ -59,7 +59,8 @@ def test_algebra(work):
     agree(questions[1], *means(), mu := means()[0])
     v = questions[2].answers["v"]
     assert v[0] == 0 and np.allclose(np.array(step(v), float), v + float(mu))
-    agree(questions[3], means(tuple(numbers(questions[3].text)))[0])
+    idle = [f"{j} → {i}" for j, i in arcs if means((j, i))[0] == mu]
+    agree(questions[3], means(tuple(numbers(questions[3].text)))[0], idle)
     deadline = numbers(questions[4].text)[1:4]
     latest = [min(deadline[i] - t for (at, i), t in arcs.items() if at == j) for j in range(3)]
     agree(questions[4], latest)
@@ -84,12 +85,14 @@ def test_phases(work):
     first, second = ([departure(k, j) for j in range(6)] for k in (1, 2))
     agree(questions[0], first, second, [first[j] - entered(1, j) - travel[j] for j in range(6)])
     h = [max(terms(m)) for m in range(1, 6)]
-    kinds = [("round trip", "slowest segment", "gaps")[np.argmax(terms(m))] for m in range(1, 6)]
+    names = "round trip", "slowest segment", "gaps"
+    kinds = [names[np.argmax(terms(m))] for m in range(1, 6)]
     assert len(set(kinds)) == 3 and all(terms(m).count(h[m - 1]) == 1 for m in range(1, 6))
     agree(questions[1], h, kinds, np.argmax(travel + safety), 1 + np.argmin(h))
     agree(questions[2], 4 * h[3], 4 * h[3] - sum(travel))
     node, extra, *fleets = numbers(questions[3].text)
-    agree(questions[3], [max(terms(m, travel + extra * (np.arange(6) == node))) for m in fleets])
+    changed = [terms(m, travel + extra * (np.arange(6) == node)) for m in fleets]
+    agree(questions[3], list(map(max, changed)), [names[np.argmax(x)] for x in changed])
 
 
 def test_stability(work):
@@ -105,25 +108,36 @@ def test_stability(work):
     agree(questions[1], [delay * (1 + eta), delay * (1 + eta) ** 2])
     w = offset - gain * sum(run) / 2  # with two trains and two platforms, g is half of the runs
     agree(questions[2], w + sum(run) / 2, w, [delay * (1 - gain), delay * (1 - gain) ** 2])
-    agree(questions[3], [1 + eta, -eta], [1 - gain, gain])
+    agree(questions[3], [1 + eta, -eta, 0], [1 - gain, gain, offset])
     assert min(w - gain * delay, h - sum(run) / 2) >= max(dwell)
 
 
 def test_capacity(work):
-    (_, run, dwell, _), questions = rows(work[3]), work[3].questions
+    (_, run, dwell, safety), questions = rows(work[3]), work[3].questions
     demand, alpha = numbers(work[3].given.partition("</table>")[2])
     plain, eta = (sum(run) + sum(dwell)) / 2, demand / alpha
     thresholds = [alpha * sum(dwell) / nodes / plain for nodes in (2, 6)]
-    agree(questions[0], plain, *([x, x / demand] for x in thresholds))
+    agree(
+        questions[0], plain, sum(dwell) / 2, sum(dwell) / 6, *([x, x / demand] for x in thresholds)
+    )
     dwells = [plain - x / demand * sum(run) / 2 for x in thresholds]
-    agree(questions[1], *(w + sum(run) / 2 for w in dwells))
+    h = [w + sum(run) / 2 for w in dwells]
+    q = max(r + s for r, w, s in zip(run, dwell, safety, strict=True) if w)
+    local = [plain + (1 - x / demand) * q for x in thresholds]
+    assert list(questions[1].answers.values()) == pytest.approx(
+        np.array(h + local, float), abs=0.051
+    )
+    assert all(x < y for x, y in zip(local, h, strict=True))
     rates = [alpha * w / (w + sum(run) / 2) for w in dwells]
     outcomes = [
         [show(float(w)), show(float(round(rate, 1))), "yes" if rate >= demand else "no"]
         for w, rate in zip(dwells, rates, strict=True)
     ]
     agree(questions[2], *outcomes)
-    agree(questions[3], least := sum(run) / (2 - 2 * eta), (1 + eta) * least / 2)
+    least, local = sum(run) / (2 - 2 * eta), questions[3].answers["platform term"]
+    assert local == pytest.approx(float(q / (1 - eta)), abs=0.051) and local < least
+    verdicts = ["too fast" if x < least else "too slow" for x in h]
+    agree(questions[3], least, local, (1 + eta) * least / 2, *verdicts)
 
 
 def test_the_numbers_suit_a_pencil(work):
