@@ -72,6 +72,7 @@ sphinx:
     autodoc_member_order: bysource
     autodoc_typehints: none
     autodoc_preserve_defaults: true
+    napoleon_google_docstring: false
     napoleon_use_ivar: true
     napoleon_attr_annotations: false
     add_module_names: false

@@ -74,3 +74,8 @@ def test_code_fits_the_column_on_a_desktop(page, origin, name):
 def test_search(page, origin):
     page.goto(origin + "search.html?q=bunching")
     page.locator("#search-results a[href*='07-instability']").first.wait_for()
+
+
+def test_the_api_page_takes_no_words_for_a_type(site):
+    page = (site / "book" / "api.html").read_text(encoding="utf-8")
+    assert "w: departure minus arrival" in page and ">Type<" not in page
