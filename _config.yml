@@ -63,7 +63,7 @@ sphinx:
         \setsansfont{FreeSans}[Extension=.otf, UprightFont=*, ItalicFont=*Oblique,
           BoldFont=*Bold, BoldItalicFont=*BoldOblique, Scale=0.92]
         \setmonofont{DejaVuSansMono}[Extension=.ttf, UprightFont=*, ItalicFont=*-Oblique,
-          BoldFont=*-Bold, BoldItalicFont=*-BoldOblique, Scale=0.82]
+          BoldFont=*-Bold, BoldItalicFont=*-BoldOblique, Scale=0.82, HyphenChar=None]
       preamble: \usepackage{print_edition}
     proof_title_format: " %t"
     bibtex_default_style: plain

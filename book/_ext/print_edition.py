@@ -1,5 +1,6 @@
 """Rearrange the book for LaTeX. scripts/pdf.py takes the pictures that this refers to."""
 
+import os
 from typing import Any
 
 from docutils import nodes
@@ -8,12 +9,15 @@ from sphinx.application import Sphinx
 from sphinx.transforms.post_transforms import SphinxPostTransform
 
 import print_tables
+import print_text
 
 ABOUT_PRINT = (
     "This is the printed form of a web site. On the site, the live line runs, and each explorer "
-    "has a slider; here they are still pictures. Code that only draws a figure or prepares a file "
-    "is folded away there, and left out here. The solutions stand at the end of each chapter."
+    "has a slider; here they are still pictures, so an invitation to press or move something "
+    "is one to visit the site. Longer code that only draws a figure or prepares a file is folded "
+    "away there, and left out here. The solutions stand at the end of each chapter."
 )
+LIVE_STILL = "A still picture of the live line, 25 minutes after Cause bunching was pressed."
 LEFT_OUT = "The folded code that stands here on the site is left out."
 
 
@@ -56,6 +60,9 @@ class PrintEdition(SphinxPostTransform):
         front = self.document.next_node(nodes.section)
         contents = [take(node) for node in list(front.findall(nodes.compound))]
         about = section("This edition", "this-edition", nodes.paragraph(text=ABOUT_PRINT))
+        if site := os.environ.get("BOOK_URL"):
+            address = nodes.reference(text=site, refuri=site)
+            about += nodes.paragraph("", "The site is at ", address, nodes.Text("."))
         preface = section("Preface", "preface", *front.children[1:], about)
         front.children[1:] = []
         front += [latex(r"\setcounter{secnumdepth}{-1}"), preface, *contents]
@@ -99,7 +106,10 @@ class PrintEdition(SphinxPostTransform):
             if html.startswith("<table"):
                 place.replace_self(print_tables.from_html(html))
             elif html.startswith(('<div class="explorer"', '<div class="live-line')):
-                place.replace_self(latex(rf"\stillpicture{{{name.split('/')[-1]}-{pictures}}}"))
+                still = [latex(rf"\stillpicture{{{name.split('/')[-1]}-{pictures}}}")]
+                if html.startswith('<div class="live-line'):  # an explorer has its own caption
+                    still.append(nodes.paragraph("", "", nodes.emphasis(text=LIVE_STILL)))
+                place.replace_self(still)
                 pictures += 1
         for cell in [c for c in page.findall(nodes.container) if c.get("hide_mode") == "input"]:
             take(cell.children[0])
@@ -137,8 +147,8 @@ class PrintEdition(SphinxPostTransform):
             chapter += [latex(r"\clearpage"), section("Solutions", "solutions", *solutions)]
 
 
-class FitTables(SphinxPostTransform):
-    """Runs once the tables hold their final text."""
+class Finish(SphinxPostTransform):
+    """Runs once the text is final."""
 
     default_priority = 500
     formats = ("latex",)
@@ -146,9 +156,11 @@ class FitTables(SphinxPostTransform):
     def run(self, **_: Any) -> None:
         for table in list(self.document.findall(nodes.table)):
             print_tables.fit(table)
+        print_text.number_links(self.document)
+        print_text.polish(self.document)
 
 
 def setup(app: Sphinx) -> dict[str, bool]:
     app.add_post_transform(PrintEdition)
-    app.add_post_transform(FitTables)
+    app.add_post_transform(Finish)
     return {"parallel_read_safe": True, "parallel_write_safe": True}

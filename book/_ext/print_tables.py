@@ -8,7 +8,7 @@ from sphinx import addnodes
 
 LINE = 102  # characters of a table's type that fit across the page
 GAP = 3  # and those lost between two columns
-NUMBER = re.compile(r"[-−+]?[\d.,]+|inf|")
+NUMBER = re.compile(r"[-−+]?[\d.,]+|inf")
 
 
 def from_html(html: str) -> nodes.table:
@@ -30,13 +30,19 @@ def printed(entry: nodes.Element) -> str:
     return text if any(entry.findall(nodes.literal)) else re.sub(r"[{}_^]", "", text)
 
 
+def mostly_numbers(column: tuple[str, ...]) -> bool:
+    """A word among the numbers, such as "blows up", must not stop their digits lining up."""
+    filled = list(filter(None, column))
+    return 2 * sum(bool(NUMBER.fullmatch(text.rstrip(" †"))) for text in filled) >= len(filled)
+
+
 def fit(table: nodes.table) -> None:
     """Give the table columns that fit the page, and let it run over pages if it is long."""
     rows = [[printed(entry) for entry in row.children] for row in table.findall(nodes.row)]
     columns = list(zip(*rows, strict=True))
     widest = [max(map(len, column)) for column in columns]
     room = LINE - GAP * len(columns)
-    numeric = [all(map(NUMBER.fullmatch, column[1:])) for column in columns]
+    numeric = [mostly_numbers(column[1:]) for column in columns]
     if sum(widest) <= room:
         spec, height = "".join("r" if right else "l" for right in numeric), len(rows)
         table["classes"].append("nocolorrows")  # stripes are for rows of several lines

@@ -129,7 +129,9 @@ def region_map(
         x, y, codes.reshape(len(y), len(x)), cmap=palette, vmin=-0.5, vmax=len(names) - 0.5
     )
     ax.set_ylim(ax.get_ylim())  # a boundary may run off the map
-    handles: list[object] = [Patch(fc=c, label=n) for n, c in zip(names, colours, strict=True)]
+    handles: list[object] = [  # the outline lets a white patch be seen
+        Patch(fc=c, ec="0.6", lw=0.5, label=n) for n, c in zip(names, colours, strict=True)
+    ]
     for (label, curve), dashes in zip((boundaries or {}).items(), cycle(["-", "--", ":"])):
         handles += ax.plot(x, np.asarray(curve), dashes, color=INK, label=label)
     ax.set(xlabel="trains", ylabel="demand (passengers/s)")

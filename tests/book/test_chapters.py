@@ -40,8 +40,9 @@ def test_checks_are_in_removed_cells(path):
 
 
 @each_chapter
-def test_the_page_defines_every_name_that_it_uses(path):
-    """A reader who types in what they see must not need a removed cell."""
+@pytest.mark.parametrize("left_out", [set(), {"hide-input", "remove-input"}], ids=["site", "paper"])
+def test_the_page_defines_every_name_that_it_uses(path, left_out):
+    """A reader who types in what they see must not need a cell that they do not."""
 
     def needed(scope):
         own = {s.get_name() for s in scope.get_symbols() if s.is_global() and s.is_referenced()}
@@ -49,6 +50,8 @@ def test_the_page_defines_every_name_that_it_uses(path):
 
     known = set(dir(builtins))
     for cell in filter(on_the_page, cells(path)):
+        if left_out & set(cell["metadata"].get("tags", ())):
+            continue
         scope = symtable.symtable(cell["source"], path.name, "exec")
         known |= {s.get_name() for s in scope.get_symbols() if s.is_assigned() or s.is_imported()}
         assert needed(scope) <= known, cell["source"]

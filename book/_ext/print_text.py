@@ -1,0 +1,44 @@
+"""The running text of the PDF: where a line may break, accents, and page numbers for links."""
+
+import re
+
+from docutils import nodes
+
+NO_BREAK = "\N{NO-BREAK SPACE}"
+# The space in "20 s" and in "Chapter 6".
+BINDING = re.compile(
+    r"(?<=\d) (?=(?:s|m|km|min)\b|%)"
+    r"|(?:(?<=Chapter)|(?<=Theorem)|(?<=Exercise)|(?<=Table)) (?=\d|[A-EIV]+\b)"
+)
+# The text's font would strike the tilde through these letters.
+TILDES = {"h̃": r"\tilde h", "λ̃": r"\tilde\lambda"}
+VERBATIM = (nodes.FixedTextElement, nodes.literal, nodes.math, nodes.raw, nodes.title)
+
+
+def polish(element: nodes.Element) -> None:
+    """Keep a number with its unit or its noun, and set accented symbols as formulas."""
+    children: list[nodes.Node] = []
+    for child in element.children:
+        if isinstance(child, nodes.Text):
+            last = children[-1].astext()[-1:] if children else ""  # perhaps of a computed number
+            bound = BINDING.sub(NO_BREAK, last + child.astext())[len(last) :]
+            pieces = filter(None, re.split(f"({'|'.join(TILDES)})", bound))
+            children += [
+                nodes.math(text=TILDES[x]) if x in TILDES else nodes.Text(x) for x in pieces
+            ]
+        else:
+            if not isinstance(child, VERBATIM):
+                polish(child)
+            children.append(child)
+    element[:] = children
+
+
+def number_links(document: nodes.Element) -> None:
+    """Paper cannot be clicked, so a link that names no number gets that of its page."""
+    for link in list(document.findall(nodes.reference)):
+        address = link.get("refuri", "")
+        prose = link.next_node(nodes.inline) is not None  # not a citation, nor a name in the API
+        if address.startswith("%") and prose and not re.search(r"\d|^Theorem", link.astext()):
+            label = address[1:].replace("#", ":") if "#" in address else f"{address[1:]}::doc"
+            page = rf" (p.~\pageref{{\detokenize{{{label}}}}})"
+            link.parent.insert(link.parent.index(link) + 1, nodes.raw("", page, format="latex"))
