@@ -17,7 +17,7 @@ ABOUT_PRINT = (
     "is one to visit the site. Longer code that only draws a figure or prepares a file is folded "
     "away there, and left out here. The solutions stand at the end of each chapter."
 )
-LIVE_STILL = "A still picture of the live line, 25 minutes after Cause bunching was pressed."
+LIVE_STILL = "A still picture of the live line, a while after Cause bunching was pressed."
 LEFT_OUT = "The folded code that stands here on the site is left out."
 
 
