@@ -139,7 +139,8 @@ def phases(line: mr.Line, rng: Random) -> Homework | None:
         Question(
             f"Three trains start on segments {a}, {b} and {c}, and departure 0 is at time 0 at "
             "every node, so each empty segment has just been left. Work out departures 1 and 2 "
-            "from every node. In round 1, where does a train wait for a signal, and for how long?",
+            "from every node. In round 1, at which node or nodes does a train wait for a signal, "
+            "and for how long?",
             "Apply the rule of Chapter 4, beginning with a train that has an empty segment ahead. "
             "The safety time is that of the segment ahead. A wait is the departure, less the "
             "arrival, less the least dwell.",

@@ -24,8 +24,9 @@ KERNEL = {"display_name": "Python 3", "language": "python", "name": "python3"}
 ANSWER = re.compile(r"(.*?)(?: ± ([\d.]+))?: (.*)")
 PREFACE = (
     "*This notebook is a page of the book* Max-plus traffic on a metro line. *Choose Run All Cells "
-    "to draw its figures. It needs the book's package, `metro_repro`: in the project's folder, "
-    'run `pip install ".[explore]"`. Cells that only draw or prepare something are folded.*'
+    "to draw its figures. It needs the book's package, `metro_repro`. If Python cannot find that, "
+    'run `pip install ".[explore]"` in the project\'s folder. Cells that only draw or prepare '
+    "something are folded.*"
 )
 HOW_TO = (
     "Under each exercise is an empty cell for your work. Many also have a second cell, which "
@@ -156,8 +157,8 @@ def write_notebooks(book: Book, folder: Path, replace: bool) -> list[Path]:
 
 if __name__ == "__main__":
     (destination,) = sys.argv[1:]
-    if write_notebooks(read_book(Path(__file__).parents[1]), Path(destination), replace=False):
-        print(
-            f"Your notebooks in {destination} are as you left them. "
-            "For a fresh copy of one, rename or delete it and run this again."
-        )
+    chapters = read_book(Path(__file__).parents[1])
+    yours = len(write_notebooks(chapters, Path(destination), replace=False))
+    print(f"Notebooks in {destination}: {len(chapters.notebooks) - yours} new, {yours} left alone.")
+    if yours:
+        print("For a fresh copy of one, rename or delete it and run this again.")

@@ -5,6 +5,7 @@ import time
 
 import numpy as np
 import pytest
+from playwright.sync_api import expect
 
 import metro_repro as mr
 
@@ -313,3 +314,13 @@ def test_it_runs_from_a_folder_with_no_server(browser, site):
     page.goto((site / "book" / "live-line.html").as_uri())
     assert Live(page).number("measured") > 0
     page.close()
+
+
+@pytest.mark.parametrize(("width", "height"), [(1366, 768), (390, 844)])
+def test_a_preset_leaves_the_verdict_and_the_cure_on_the_screen(live, width, height):
+    live.page.set_viewport_size({"width": width, "height": height})
+    live.press("Cause bunching")
+    live.wait(25)
+    assert "diverges" in live.text("verdict")
+    for part in "[name=cure]", ".live-status":
+        expect(live.element.locator(part)).to_be_in_viewport(ratio=1)

@@ -40,8 +40,9 @@ LiveLine.Controls = class {
       on(fields[preset], "click", () => {
         this[preset]();
         if (!this.calm.matches) this.play(true);
-        // On a small screen, bring the picture into view without losing these buttons.
-        if (drawing.svg.getBoundingClientRect().bottom > innerHeight) this.form.scrollIntoView();
+        // On a small screen, bring the results into view without losing these buttons.
+        const { bottom } = this.form.querySelector(".live-readings").getBoundingClientRect();
+        if (bottom > innerHeight) this.form.scrollIntoView();
       });
     }
     on(drawing.svg, "click", (e) => {
