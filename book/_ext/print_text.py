@@ -4,12 +4,12 @@ import re
 
 from docutils import nodes
 
+from metro_repro.paper.scorecard import BEFORE_UNIT
+
 NO_BREAK = "\N{NO-BREAK SPACE}"
-# The space in "20 s" and in "Chapter 6".
-BINDING = re.compile(
-    r"(?<=\d) (?=(?:s|m|km|min)\b|%)"
-    r"|(?:(?<=Chapter)|(?<=Theorem)|(?<=Exercise)|(?<=Table)) (?=\d|[A-EIV]+\b)"
-)
+# The space in "Chapter 6".
+AFTER_NOUN = r"(?:(?<=Chapter)|(?<=Theorem)|(?<=Exercise)|(?<=Table)) (?=\d|[A-EIV]+\b)"
+BINDING = re.compile(f"{BEFORE_UNIT}|{AFTER_NOUN}")
 # The text's font would strike the tilde through these letters.
 TILDES = {"h̃": r"\tilde h", "λ̃": r"\tilde\lambda"}
 VERBATIM = (nodes.FixedTextElement, nodes.literal, nodes.math, nodes.raw, nodes.title)

@@ -17,6 +17,7 @@ from metro_repro.paper.checks.claim import (
 from metro_repro.paper.claims import Result
 
 UNTESTED = "not tested"
+BEFORE_UNIT = r"(?<=\d) (?=%|(?:s|m|km|min)\b)"  # the space in "20 s"
 
 _MEANINGS = {
     FAILED: "we do not find what we expected",
@@ -41,7 +42,7 @@ class Entry:
 
 def unbroken(text: str) -> str:
     """`text` with a no-break space before each unit, and on both sides of each =."""
-    return re.sub(r"(?<=\d) (?=%|(?:s|m|km)\b)| (?==)|(?<==) ", "\N{NO-BREAK SPACE}", text)
+    return re.sub(f"{BEFORE_UNIT}| (?==)|(?<==) ", "\N{NO-BREAK SPACE}", text)
 
 
 def tally(results: Sequence[Result]) -> str:
