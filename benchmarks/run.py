@@ -1,6 +1,7 @@
 """Measure the package beside its peers. `python benchmarks/run.py --help` lists the groups."""
 
 import argparse
+import io
 import os
 import platform
 import statistics
@@ -19,7 +20,9 @@ from peers import MissingPeerError, c_loop, c_ride, solver
 from workloads import layered_graph, paris_13, random_graph, random_ring, sparse_graph, write_feed
 
 import metro_repro as mr
+from metro_repro.paper import figures
 from metro_repro.paper.experiments import simulated_sweep
+from metro_repro.traffic.steady import settled_dwell
 
 ROOT = Path(__file__).parents[1]
 HEADER = ("Work", "Ours", "Beside", "Ratio", "Target", "Met")
@@ -249,6 +252,21 @@ def sweep() -> Iterator[Row]:
     )
 
 
+def redrawing() -> Iterator[Row]:
+    """Each of the paper's figures, from the call to the finished picture."""
+
+    def redraw(name: str, **options: object) -> None:
+        settled_dwell.cache_clear()  # as after a change to the line
+        drawing = getattr(figures, name)(line=mr.line14(), **options)
+        drawing.figure.savefig(io.BytesIO(), format="png")
+
+    for name in *(f"figure_{number}" for number in range(1, 7)), "table_2":
+        works = [partial(redraw, name)]
+        if name in ("figure_5", "table_2"):
+            works.append(partial(redraw, name, reference_dwell="platforms"))
+        yield limited(f"`{name}` of line 14", max(medians(*works, repeats=3)), 2)
+
+
 def command(*words: object, **options: object) -> Work:
     return partial(
         subprocess.run, list(map(str, words)), check=True, capture_output=True, **options
@@ -331,6 +349,7 @@ def main() -> int:
             sparse,
             rings,
             sweep,
+            redrawing,
             commands,
             feeds,
             chapters,

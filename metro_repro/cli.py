@@ -24,7 +24,12 @@ _FIGURES = [
 ]
 _EXAMPLES = {
     "verify": ["verify", "verify --json"],
-    "figures": ["figures --out figures", "figures --out figures --only table-2 --format pdf"],
+    "figures": [
+        "figures --out figures",
+        "figures --out figures --only table-2 --upload-rate 15 --format pdf",
+        "figures stations.csv --safety-time 40 --out figures",
+        "figures feed.zip --route 14 --out figures",
+    ],
     "analyse": [
         "analyse --trains 30 --demand 9",
         "analyse stations.csv --dwell 25 --out results",
@@ -49,6 +54,39 @@ class _Parser(argparse.ArgumentParser):
 def _examples(*commands: str) -> str:
     lines = (f"  metro-repro {example}" for name in commands for example in _EXAMPLES[name])
     return "\n".join(["examples:", *lines])
+
+
+def _add_line_arguments(parser: argparse.ArgumentParser) -> None:
+    """The arguments that say which line a command works on."""
+    add = parser.add_argument
+    add(
+        "file",
+        nargs="?",
+        type=Path,
+        metavar="FILE",
+        help="a station table (CSV, TSV, xlsx) or a GTFS feed (zip, folder); default: Paris line "
+        "14",
+    )
+    add("--route", metavar="R", help="the line, by id or name, if the file has several")
+    add("--loop", action="store_true", help="the line is a circle")
+    add = parser.add_argument_group("how to read the file").add_argument
+    add(
+        "--column",
+        action="append",
+        metavar="ROLE=HEADING",
+        help=f"a table's column for one of the roles {', '.join(ROLES)}; a unit may follow in "
+        'brackets, as in "distance=Strecke (km)"; may be repeated',
+    )
+    add(
+        "--distances",
+        choices=["hops", "cumulative"],
+        help="whether a table gives each hop's length, or counts from one end",
+    )
+    add("--encoding", metavar="NAME", help="the file's text encoding, such as cp1251")
+    add("--date", metavar="DAY", help="a feed's day, as 2026-03-31; default: a typical weekday")
+    add = parser.add_argument_group("what the file does not give (defaults: line 14)").add_argument
+    for name, (unit, meaning) in ASSUMPTIONS.items():
+        add(flag(name), type=float, metavar="X", help=f"{meaning}; {DEFAULTS[name]:g} {unit}")
 
 
 def _parser() -> argparse.ArgumentParser:
@@ -77,7 +115,9 @@ def _parser() -> argparse.ArgumentParser:
     add = command("verify", "recompute the paper's theorems, numbers and claims").add_argument
     add("--json", action="store_true", help="print JSON in place of text")
 
-    add = command("figures", "redraw the paper's figures, with their numbers as CSV").add_argument
+    figures = command("figures", "redraw the paper's figures for any line, with CSVs", _TABLE)
+    _add_line_arguments(figures)
+    add = figures.add_argument
     add("--out", type=Path, required=True, metavar="DIR", help="the folder to write to")
     add(
         "--only",
@@ -88,19 +128,11 @@ def _parser() -> argparse.ArgumentParser:
         "platform reading of the paper's control; may be repeated",
     )
     add("--format", choices=["png", "svg", "pdf"], default="png", help="default: png")
+    add("--trains", type=int, metavar="M", help="the fleet in figure-1; default: the best")
 
     analyse = command("analyse", "find the capacity of a metro line", _TABLE)
+    _add_line_arguments(analyse)
     add = analyse.add_argument
-    add(
-        "file",
-        nargs="?",
-        type=Path,
-        metavar="FILE",
-        help="a station table (CSV, TSV, xlsx) or a GTFS feed (zip, folder); default: Paris line "
-        "14",
-    )
-    add("--route", metavar="R", help="the line, by id or name, if the file has several")
-    add("--loop", action="store_true", help="the line is a circle")
     add(
         "--trains",
         type=int,
@@ -112,24 +144,6 @@ def _parser() -> argparse.ArgumentParser:
     add("--demand", type=float, metavar="X", help="passengers per second arriving at each platform")
     add("--json", action="store_true", help="print JSON in place of text")
     add("--out", type=Path, metavar="DIR", help="write the diagrams and their CSVs to this folder")
-    add = analyse.add_argument_group("how to read the file").add_argument
-    add(
-        "--column",
-        action="append",
-        metavar="ROLE=HEADING",
-        help=f"a table's column for one of the roles {', '.join(ROLES)}; a unit may follow in "
-        'brackets, as in "distance=Strecke (km)"; may be repeated',
-    )
-    add(
-        "--distances",
-        choices=["hops", "cumulative"],
-        help="whether a table gives each hop's length, or counts from one end",
-    )
-    add("--encoding", metavar="NAME", help="the file's text encoding, such as cp1251")
-    add("--date", metavar="DAY", help="a feed's day, as 2026-03-31; default: a typical weekday")
-    add = analyse.add_argument_group("what the file does not give (defaults: line 14)").add_argument
-    for name, (unit, meaning) in ASSUMPTIONS.items():
-        add(flag(name), type=float, metavar="X", help=f"{meaning}; {DEFAULTS[name]:g} {unit}")
     return parser
 
 

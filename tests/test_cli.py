@@ -7,7 +7,6 @@ import pytest
 
 import metro_repro as mr
 from metro_repro.cli import main
-from metro_repro.paper import readings
 from metro_repro.paper.evidence import Evidence
 
 
@@ -75,18 +74,6 @@ def test_analyse_gives_both_readings(capsys):
     rows = [row for row in capsys.readouterr().out.splitlines() if "reading" in row]
     assert "all-nodes reading  92.8 s" in rows[1] and f"platform reading   {exact:.1f} s" in rows[2]
     assert max(map(len, rows)) <= 72
-
-
-def test_a_platform_reading_that_does_not_settle_is_null_with_a_warning(capsys, monkeypatch):
-    monkeypatch.setattr(readings, "MAX_UPDATES", 10_000)
-    words = ["analyse", "--trains", "30", "--demand", "9"]
-    assert main([*words, "--json"]) == 0
-    report = strict_json(capsys)
-    assert report["passengers"]["controlled_headway_platforms_s"] is None
-    assert "had not settled" in report["warnings"][0]
-    assert main(words) == 0
-    said = capsys.readouterr()
-    assert "see the warning" in said.out and "had not settled" in said.err
 
 
 @pytest.mark.parametrize("trains", ["0", "78"])

@@ -96,7 +96,7 @@ def public():
     """Each public function, constructor and method, but not the plain records of results."""
     found = {}
     for module in MODULES:
-        own = (k for k, v in vars(module).items() if inspect.getmodule(v) is module)
+        own = (k for k, v in vars(module).items() if inspect.getmodule(v) is module and k[0] != "_")
         for name in getattr(module, "__all__", own):
             thing = getattr(module, name)
             record = dataclasses.is_dataclass(thing) and thing.__dataclass_params__.init

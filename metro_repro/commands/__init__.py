@@ -6,7 +6,7 @@ from metro_repro.passengers.trips import CAPACITY
 from metro_repro.traffic.build import Design
 from metro_repro.traffic.laws import UPLOAD_RATE
 
-# The unit and the meaning of each value that `analyse` may have to assume.
+# The unit and the meaning of each value that `analyse` and `figures` may have to assume.
 ASSUMPTIONS = {
     "safety_time": ("s", "time for which a segment stays empty between trains"),
     "dwell": ("s", "least stop at a platform"),

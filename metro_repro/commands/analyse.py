@@ -1,44 +1,25 @@
 """``metro-repro analyse``."""
 
-import sys
 import warnings
 from argparse import Namespace
 from dataclasses import replace
 
 from metro_repro import _checks as check
 from metro_repro.commands import flags, forks, report, text
-from metro_repro.commands.output import make_folder, print_json, status
-from metro_repro.readers import EXAMPLE_TABLE, Survey, read_survey
+from metro_repro.commands.output import make_folder, print_json, status, warn
+from metro_repro.commands.reading import read
+from metro_repro.readers import Survey
 from metro_repro.traffic.phases import phase_diagram
 
 
 def _read(args: Namespace) -> Survey:
     """The file's line, with the warnings about the flags among its own."""
-    unlikely = flags.check_values(args)
-    if args.loop and not args.file:
-        raise ValueError("--loop needs a FILE: without one we analyse line 14, which is no circle")
-    status("reading the line")
-    try:
-        survey = read_survey(
-            args.file or EXAMPLE_TABLE,
-            args.route,
-            loop=args.loop,
-            design=flags.design(args),
-            columns=flags.columns(args),
-            distances=args.distances,
-            encoding=args.encoding,
-            date=args.date,
-        )
-    except ValueError as error:
-        raise ValueError(str(error).replace(" segment_length (", " --segment-length (")) from None
-    finally:
-        status()
-    survey = forks.with_pattern(survey, args.pattern)
+    survey = forks.with_pattern(read(args), args.pattern)
     notes = survey.notes
     if survey.demand and args.demand is not None:
         notes += ("--demand replaces the table's demand.",)
     idle = flags.without_effect(args, survey, bool(survey.demand) or args.demand is not None)
-    return replace(survey, notes=notes, warnings=(*unlikely, *survey.warnings, *idle))
+    return replace(survey, notes=notes, warnings=(*survey.warnings, *idle))
 
 
 def run(args: Namespace) -> int:
@@ -74,5 +55,5 @@ def run(args: Namespace) -> int:
         where = f"\n\nDiagrams and their CSVs are in {args.out}" if args.out else ""
         print(text.text(numbers, survey, diagram) + where)
     for message in numbers["warnings"]:
-        print(f"metro-repro: warning: {message}", file=sys.stderr)
+        warn(message)
     return 0

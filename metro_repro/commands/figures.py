@@ -1,21 +1,90 @@
 """``metro-repro figures``."""
 
+import sys
+import warnings
 from argparse import Namespace
+from collections.abc import Callable, Iterator
+from dataclasses import replace
+from functools import partial
 
-from metro_repro.commands.output import make_folder, progress, write_csv
+from metro_repro import _checks as check
+from metro_repro.commands import ASSUMPTIONS, flag, flags
+from metro_repro.commands.output import make_folder, progress, warn, write_csv
+from metro_repro.commands.reading import read
 from metro_repro.paper import figures
+from metro_repro.paper.table1 import line14
+from metro_repro.readers import Survey
+from metro_repro.traffic.phases import phase_diagram
+
+
+def _drawers(args: Namespace, survey: Survey) -> dict[str, Callable[[], figures.Drawing]]:
+    """What draws each figure that the command can be asked for."""
+    line = survey.line
+    trains = phase_diagram(line).optimal_trains if args.trains is None else args.trains
+    check.count("--trains", trains, 0, line.n_segments)
+    graphed = None if line == line14() else line  # the book draws its graphs for the small ring
+    alpha = flags.assumed(args, "upload_rate")
+    surface = partial(figures.figure_5, line=line, upload_rate=alpha)
+    curves = partial(figures.table_2, line=line, upload_rate=alpha, demand=survey.demand)
+    return {
+        "figure-1": partial(figures.figure_1, line=line, trains=trains),
+        "figure-2": partial(figures.figure_2, line=graphed),
+        "figure-3": partial(figures.figure_3, line=line),
+        "figure-4": partial(figures.figure_4, line=graphed),
+        "figure-5": surface,
+        "figure-6": partial(figures.figure_6, line=line, demand=survey.demand),
+        "table-2": curves,
+        "figure-5-platforms": partial(surface, reference_dwell="platforms"),
+        "table-2-platforms": partial(curves, reference_dwell="platforms"),
+    }
+
+
+def _notes(args: Namespace, survey: Survey) -> Iterator[str]:
+    """How a file was read, and what had to be assumed."""
+    yield from survey.notes
+    values = [
+        f"{flag(name)} {flags.assumed(args, name):g} {ASSUMPTIONS[name][0]}"
+        for name in (*survey.assumed, "upload_rate")
+    ]
+    yield f"The figures rest on assumed values: {', '.join(values)}."
+
+
+def _warnings(args: Namespace, survey: Survey) -> Iterator[str]:
+    """What may make the figures wrong, and each flag that changes none of them."""
+    yield from survey.warnings
+    ring = replace(survey, junction=None)  # the figures leave a fork out
+    yield from flags.without_effect(args, ring, has_demand=True)
+    if args.capacity is not None:
+        yield "--capacity has no effect: the paper's trains never fill"
+    if args.trains is not None and "figure-1" not in args.only:
+        yield "--trains has no effect: only figure-1 uses it"
+    with_passengers = any(name.startswith(("figure-5", "table-2")) for name in args.only)
+    if args.upload_rate is not None and not with_passengers:
+        yield "--upload-rate has no effect: only figure-5 and table-2 use it"
 
 
 def run(args: Namespace) -> int:
     make_folder(args.out)
-    names, written = list(dict.fromkeys(args.only)), []
-    for name in progress(names, len(names), "drawing figures"):
-        draw = getattr(figures, name.removesuffix("-platforms").replace("-", "_"))
-        drawing = draw(reference_dwell="platforms") if name.endswith("-platforms") else draw()
-        written.append(args.out / f"{name}.{args.format}")
-        drawing.figure.savefig(written[-1], dpi=200)
-        if drawing.numbers:
-            written.append(args.out / f"{name}.csv")
-            write_csv(written[-1], drawing.numbers)
+    survey = read(args)
+    drawers = _drawers(args, survey)
+    problems = list(_warnings(args, survey))
+    names = list(dict.fromkeys(args.only))
+    written = []
+    with warnings.catch_warnings(record=True) as caught:
+        warnings.filterwarnings("ignore", "Glyph|Matplotlib currently")  # ours says it once
+        for name in progress(names, len(names), "drawing figures"):
+            drawing = drawers[name]()
+            written.append(args.out / f"{name}.{args.format}")
+            drawing.figure.savefig(written[-1], dpi=200)
+            if drawing.numbers:
+                written.append(args.out / f"{name}.csv")
+                write_csv(written[-1], drawing.numbers)
+    problems += dict.fromkeys(str(warning.message) for warning in caught)
+
     print(*written, sep="\n")
+    if args.file:
+        for note in _notes(args, survey):
+            print(f"metro-repro: note: {note}", file=sys.stderr)
+    for problem in problems:
+        warn(problem)
     return 0

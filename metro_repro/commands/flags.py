@@ -1,4 +1,4 @@
-"""Checks on the flags of ``metro-repro analyse``, like those that a table's cells get."""
+"""Checks on the flags that describe a line, like those that a table's cells get."""
 
 from argparse import Namespace
 from collections.abc import Iterator
@@ -36,7 +36,7 @@ def check_values(args: Namespace) -> list[str]:
     """Refuse a number that cannot be meant, and return warnings of those that are unlikely."""
     warnings = []
     for name, unit in _UNITS.items():
-        if (value := getattr(args, name)) is None:
+        if (value := getattr(args, name, None)) is None:  # only `analyse` has them all
             continue
         least, most = (
             SMALLEST * (name not in _MAY_BE_ZERO),

@@ -38,6 +38,11 @@ def make_folder(path: Path) -> None:
     path.mkdir(parents=True, exist_ok=True)
 
 
+def warn(message: str) -> None:
+    """A line on standard error."""
+    print(f"metro-repro: warning: {message}", file=sys.stderr)
+
+
 def status(text: str = "") -> None:
     """Show `text` in place of the last status, on a terminal only."""
     if sys.stderr.isatty():

@@ -1,14 +1,13 @@
 """The numbers that ``metro-repro analyse`` reports, as its JSON has them."""
 
 from dataclasses import replace
+from functools import partial
 from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from metro_repro._checks import Floats
-from metro_repro._errors import ConvergenceError
-from metro_repro.paper.readings import platform_reading_laws
 from metro_repro.passengers.capacity import FullLine
 from metro_repro.passengers.trips import trip_matrix
 from metro_repro.readers import Survey, Timetable
@@ -133,21 +132,16 @@ def _room(line: Line, trains: int, demand: Demand) -> dict[str, Any] | None:
     }
 
 
-def _passengers(line: Line, trains: int, demand: Demand, warnings: list[str]) -> dict[str, Any]:
-    """The keys of ``passengers``. What cannot be computed is None, and `warnings` is told why."""
+def _passengers(line: Line, trains: int, demand: Demand) -> dict[str, Any]:
+    """The keys of ``passengers``. A headway that does not exist is None."""
     keys = "headway_s", "controlled_headway_s", "controlled_headway_platforms_s"
-    laws: list[list[Any]] = []  # for each key: its law, or two between which that lies
-    if np.isfinite(headway(line, trains)):
-        laws += [None], [stable_law(line, trains, demand.rates, demand.upload_rate)]
-        try:
-            laws.append(platform_reading_laws(line, trains, demand.rates, demand.upload_rate))
-        except ConvergenceError as error:
-            warnings.append(f"the platform reading of the paper's control is left out: {error}")
     headways, behind = dict.fromkeys(keys), dict.fromkeys(keys)
-    for key, bracket in zip(keys, laws, strict=False):
-        headways[key] = finite(headway(line, trains, bracket[0]))
-        verdicts = {_leaves_behind(line, trains, law, demand) for law in bracket if headways[key]}
-        behind[key] = verdicts.pop() if len(verdicts) == 1 else None
+    if np.isfinite(headway(line, trains)):
+        control = partial(stable_law, line, trains, demand.rates, demand.upload_rate)
+        for key, law in zip(keys, [None, control("all-nodes"), control("platforms")], strict=True):
+            headways[key] = finite(headway(line, trains, law))
+            if headways[key]:
+                behind[key] = _leaves_behind(line, trains, law, demand)
     serving = demand.serving
     return {
         "demand_per_s": demand.rates.tolist(),
@@ -199,7 +193,7 @@ def numbers(
         "headway_s": finite(diagram.headway[trains]),
         "wanted": wanted,
         "timetable": survey.timetable and _timetable(survey.timetable),
-        "passengers": demand and _passengers(line, trains, demand, warnings),
+        "passengers": demand and _passengers(line, trains, demand),
         "assumed": assumed | boarding,
         "sensitivity": {name: _sensitivity(survey, name) for name in assumed},
         "notes": list(survey.notes),

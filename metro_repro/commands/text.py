@@ -134,7 +134,7 @@ def _passenger_rows(r: Report) -> list[Row]:
             ("platforms", "controlled_headway_platforms_s", "at platforms only"),
         ):
             said = p[key] and f"{p[key]:.1f} s with {fleet} (mean {mean}){_behind(r, key)}"
-            rows.append((f"  {READINGS[reading]}", said or "not found; see the warning"))
+            rows.append((f"  {READINGS[reading]}", said or "no steady headway"))
     why = "boarding takes too long" if r["headway_s"] else "no train moves"
     serving = f"not possible with {fleet}: {why}"
     if p["serving_headway_s"]:

@@ -1,13 +1,46 @@
 """Inputs that are ours: the paper shows its own only in pictures."""
 
+import numpy as np
+
+from metro_repro._checks import Floats
 from metro_repro.junction import Junction
-from metro_repro.traffic.line import Line
+from metro_repro.traffic.line import Line, outbound_platforms, require_line
 
 # Passengers per second at line 14's platforms, with the mean (1) and the maximum (3) that the
 # paper's text gives for Figure 6. Nobody boards a train that has reached its terminus.
 _OUTBOUND = (3.0, 1.0, 0.8, 2.2, 1.4, 0.5, 0.3, 0.3, 0.0)
 _RETURN = (1.2, 1.5, 0.6, 0.9, 2.0, 1.6, 0.4, 0.3, 0.0)
 ASYMMETRIC_DEMAND = _OUTBOUND + _RETURN
+
+
+def _stretched(profile: tuple[float, ...], count: int) -> Floats:
+    """`count` evenly spaced readings of `profile`, from its first value to its last."""
+    return np.interp(np.linspace(0, len(profile) - 1, count), range(len(profile)), profile)
+
+
+def asymmetric_demand(line: Line) -> Floats:
+    """`ASYMMETRIC_DEMAND` stretched over the platforms of `line`, one direction at a time.
+
+    The first platform keeps the peak of 3, and the others are scaled so that the mean stays 1.
+    With fewer than three platforms, the first gets all the demand.
+
+    >>> from metro_repro import build_line
+    >>> asymmetric_demand(build_line(["Port", "Market", "Hill"], [650, 420])).round(2)
+    array([3.  , 0.91, 0.  , 0.78, 1.3 , 0.  ])
+    """
+    require_line(line)
+    count = line.n_platforms
+    if not count:
+        raise ValueError("line has no platform, so there is nowhere to put a demand")
+    out = len(outbound_platforms(line))
+    if out < count:
+        rates = np.r_[_stretched(_OUTBOUND, out), _stretched(_RETURN, count - out)]
+    else:
+        rates = _stretched(ASYMMETRIC_DEMAND, count)
+    rates[0] = min(rates[0], count)
+    if count > 1 and not np.isclose(rates.mean(), 1):
+        rates[1:] *= (count - rates[0]) / rates[1:].sum()
+    return rates
 
 
 def small_ring() -> Line:

@@ -62,10 +62,11 @@ def simulated_sweep(
     departures: int,
     *,
     reference_dwell: str = "all-nodes",
+    upload_rate: ArrayLike = UPLOAD_RATE,
 ) -> Floats:
     """`demand_sweep` the paper's way: d(K) / K, averaged over the nodes, from a start of zeros.
 
-    `reference_dwell` is the reading of w*, as for `stable_law`.
+    `reference_dwell` and `upload_rate` are as for `stable_law`.
     """
     fleets = [moving_fleet(line, m) for m in check.listed("trains", trains)]
     rates = check.non_negative("demand", demand)
@@ -74,7 +75,7 @@ def simulated_sweep(
     known: dict[tuple[int, bytes], float] = {}  # every demand below the threshold has one law
 
     def estimate(m: int, factor: float) -> float:
-        law = law_for_share(line, m, shares[m], loads(line, factor * rates, UPLOAD_RATE))
+        law = law_for_share(line, m, shares[m], loads(line, factor * rates, upload_rate))
         if (case := (m, law.gain.tobytes())) not in known:
             known[case] = simulate(line, m, departures, law).mean_headway(skip=0)
         return known[case]

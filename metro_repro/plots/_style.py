@@ -1,6 +1,8 @@
 """The one style of all figures. Colours are from Okabe and Ito's colour-blind-safe set."""
 
 import io
+import re
+import textwrap
 from collections.abc import Callable
 from functools import wraps
 from typing import Any, ParamSpec, TypeVar
@@ -11,6 +13,7 @@ from matplotlib.figure import Figure
 from matplotlib.rcsetup import cycler
 
 from metro_repro._explain import explained
+from metro_repro.plots._fonts import fonts_for
 
 BLUE, ORANGE, GREEN, RED = "#0072B2", "#E69F00", "#009E73", "#D55E00"
 PURPLE, SKY, INK, GREY = "#CC79A7", "#56B4E9", "#222222", "#8A8A8A"
@@ -79,3 +82,16 @@ def figure_and_axes(ax: Axes | None, height: float = 3.4) -> tuple[Figure, Axes]
 def literal(text: str) -> str:
     """`text` escaped so that matplotlib does not read it as mathematics."""
     return text.replace("$", r"\$")
+
+
+def short_name(name: str, most: int = 28) -> str:
+    """A station's name as a label of at most `most` characters."""
+    return literal(name if len(name) <= most else name[: most - 1] + "…")
+
+
+@styled
+def footnote(figure: Figure, text: str) -> None:
+    """Write `text` under a whole figure, in small type."""
+    with_units = re.sub(r"(?<=\d) (?=s\b|passengers/s)", "\N{NO-BREAK SPACE}", text)
+    lines = literal(textwrap.fill(with_units, 84)).replace("\N{NO-BREAK SPACE}", " ")
+    figure.supxlabel(lines, fontsize=9, color="0.3", family=fonts_for([text]))

@@ -6,14 +6,16 @@ import matplotlib as mpl
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
+from matplotlib.ticker import MaxNLocator
 from numpy.typing import ArrayLike
 
 from metro_repro._checks import Floats
 from metro_repro.plots._fonts import fonts_for
-from metro_repro.plots._style import BLUE, ORANGE, canvas, figure_and_axes, literal, styled
+from metro_repro.plots._style import BLUE, ORANGE, canvas, figure_and_axes, short_name, styled
 from metro_repro.plots.charts import legend_above, level_map
-from metro_repro.plots.trains import outbound_platforms
-from metro_repro.traffic.line import Line
+from metro_repro.traffic.line import Line, outbound_platforms
+
+_MOST_NAMES = 30  # that fit side by side under a bar chart
 
 
 @styled
@@ -32,6 +34,7 @@ def demand_curves(
     """
     figure, axes = canvas(2, len(exact), height=6.2, sharex=True, sharey="row", squeeze=False)
     colours = mpl.colormaps["viridis"](np.linspace(0, 0.88, len(factors)))
+    shortest = min(headways.min() for headways in exact.values())
     for (top, bottom), (name, headways) in zip(axes.T, exact.items(), strict=True):
         for row, (factor, colour) in enumerate(zip(factors, colours, strict=True)):
             pen = {"color": colour, "zorder": 2 + (len(factors) - row) / 100}
@@ -40,8 +43,9 @@ def demand_curves(
             if simulated:
                 top.plot(trains, simulated[name][row], "o", ms=2.4, **pen)
                 bottom.plot(trains, 3600 / simulated[name][row], "o", ms=2.4, **pen)
-        top.set(title=name, ylim=(0, 5 * headways.min()))
-        bottom.set(xlabel="trains", ylim=(0, 1.08 * 3600 / headways.min()))
+        top.set(title=name, ylim=(0, 5 * shortest))
+        bottom.set(xlabel="trains", ylim=(0, 1.08 * 3600 / shortest))
+        bottom.locator_params(axis="x", integer=True)
     for ax in axes.flat:
         ax.grid(alpha=0.2)
     axes[0, 0].set_ylabel("headway (s)")
@@ -80,6 +84,8 @@ def frequency_surface(
     )
     ax.set(xlabel="trains", ylabel="demand (passengers/s)", zlabel="frequency (trains/h)")
     ax.locator_params(nbins=5)
+    for trains_axis in ax, bottom:
+        trains_axis.locator_params(axis="x", integer=True)
     ax.view_init(elev=26, azim=125)
     ax.set_box_aspect((1.5, 1.2, 0.85), zoom=0.97)
     return level_map(
@@ -87,7 +93,7 @@ def frequency_surface(
         demand,
         per_hour,
         "frequency (trains/h)",
-        levels=np.linspace(0, 5 * np.ceil(per_hour.max() / 5), 12),
+        levels=MaxNLocator(12, steps=[1, 2, 5, 10]).tick_values(0, per_hour.max()),
         ax=bottom,
     )
 
@@ -95,14 +101,20 @@ def frequency_surface(
 @styled
 def demand_bars(line: Line, demand: ArrayLike, *, ax: Axes | None = None) -> Figure:
     """The demand at each platform, in running order."""
-    figure, ax = figure_and_axes(ax, 3.9)
-    x, rates, turn = np.arange(line.n_platforms), np.asarray(demand), len(outbound_platforms(line))
-    ax.bar(x[:turn], rates[:turn], color=BLUE, label="outbound")
-    ax.bar(x[turn:], rates[turn:], color=ORANGE, label="return")
+    figure, ax = figure_and_axes(ax, 3.9 if max(map(len, line.names)) <= 18 else 4.7)
+    x = np.arange(line.n_platforms)
+    rates = np.asarray(demand)
+    turn = len(outbound_platforms(line))
+    if turn < len(x):
+        ax.bar(x[:turn], rates[:turn], color=BLUE, label="outbound")
+        ax.bar(x[turn:], rates[turn:], color=ORANGE, label="return")
+    else:
+        ax.bar(x, rates, color=BLUE)
     ax.axhline(rates.mean(), color="0.2", ls="--", lw=1, label="mean")
-    names = [literal(line.names[node]) for node in line.platforms]
+    named = x[:: int(np.ceil(len(x) / _MOST_NAMES))]
+    names = [short_name(line.names[node] or f"node {node}", 22) for node in line.platforms[named]]
     ax.set_xticks(
-        x,
+        named,
         names,
         rotation=60,
         ha="right",

@@ -1,4 +1,4 @@
-"""The line and the trains on it."""
+"""Time-distance diagrams."""
 
 from collections.abc import Sequence
 
@@ -11,7 +11,7 @@ from numpy.typing import ArrayLike
 from metro_repro import _checks as check
 from metro_repro._checks import Floats
 from metro_repro.plots._fonts import fonts_for
-from metro_repro.plots._style import BLUE, GREY, INK, ORANGE, RED, figure_and_axes, literal, styled
+from metro_repro.plots._style import BLUE, RED, figure_and_axes, short_name, styled
 from metro_repro.traffic.line import Line, outbound_platforms
 from metro_repro.traffic.run import Run, TrainPath
 
@@ -51,7 +51,7 @@ def _name_stations(
         if all(abs(y - other) > 0.999 * gap for other in placed.values()):
             placed[i] = y
     shown = sorted(placed)
-    labels = [literal(names[i] if len(names[i]) <= 28 else names[i][:27] + "…") for i in shown]
+    labels = [short_name(names[i]) for i in shown]
     ax.set_yticks(at[shown], labels, fontsize=9, fontfamily=fonts_for(labels))
     ax.set_yticks(np.delete(at, shown), minor=True)
     for i, label in zip(shown, ax.get_yticklabels(), strict=True):
@@ -104,57 +104,4 @@ def time_distance(
         )
     ax.grid(axis="y", which="both", alpha=0.25)
     ax.set(xlim=np.divide(window, 60), xlabel="time (min)", title=title)
-    return figure
-
-
-@styled
-def line_map(line: Line, placement: ArrayLike, *, ax: Axes | None = None) -> Figure:
-    """A two-way line from above, to scale, with a train on each segment marked in `placement`."""
-    figure, ax = figure_and_axes(ax, 2.6)
-    out = outbound_platforms(line)
-    first, turn = out[0], out[-1]
-    corners = np.r_[0, line.position][[first, first + 1, turn + 1, turn + 2, -1]]
-    reach = corners[2] - corners[1]
-
-    def xy(position: Floats) -> Floats:
-        stage = np.interp(position, corners, range(5))
-        angle = np.pi * np.interp(stage, range(5), [0, 1, 1, 2, 2])
-        x = np.interp(stage, range(5), [0, 0, 1, 1, 0]) - 0.05 * np.sin(angle)
-        return np.array([x, -0.05 * np.cos(angle)])
-
-    ax.plot(*xy(np.interp(np.linspace(0, 4, 401), range(5), corners)), color=GREY, lw=1.2)
-    ax.plot(*xy(line.position), "|", color=INK, ms=7, label="node")
-    ax.plot(*xy(line.position[line.platforms]), "s", color=ORANGE, mec=INK, ms=7, label="platform")
-    edges = np.r_[0, line.position]
-    for index, j in enumerate(np.flatnonzero(check.finite("placement", placement))):
-        body = xy(edges[j] + (edges[j + 1] - edges[j]) * np.linspace(0.2, 0.8, 20))
-        ax.plot(*body, color=BLUE, lw=5, solid_capstyle="butt", label="" if index else "train")
-    for node in out:
-        x = (line.position[node] - corners[1]) / reach
-        name = literal(line.names[node])
-        ax.text(
-            x, 0.075, name, rotation=50, rotation_mode="anchor", size=10, family=fonts_for([name])
-        )
-    for y, way in ((0.02, "→"), (-0.025, "←")):
-        ax.text(0.47, y, way, ha="center", va="center")
-    ax.set(xlim=(-0.07, 1.14), ylim=(-0.09, 0.33), aspect="equal")
-    ax.set_axis_off()
-    ax.legend(loc="upper center", bbox_to_anchor=(0.47, 0), ncols=3)
-    return figure
-
-
-@styled
-def segment_key(*, ax: Axes | None = None) -> Figure:
-    """How segments and nodes are numbered, with one train on segment j."""
-    figure, ax = figure_and_axes(ax, 1.4)
-    ax.annotate("", (3.55, 0), (-0.3, 0), arrowprops={"arrowstyle": "-|>", "color": GREY})
-    ax.plot([0, 1, 3], [0] * 3, "|", color=INK, ms=14)
-    ax.plot(2, 0, "s", color=ORANGE, mec=INK, ms=11)
-    ax.plot([1.25, 1.75], [0, 0], color=BLUE, lw=11, solid_capstyle="butt")
-    for x, name in enumerate(["j-2", "j-1", "j", "j+1"]):
-        ax.text(x, -0.45, f"node ${name}$", ha="center", va="top")
-        if x:
-            ax.text(x - 0.5, 0.35, f"segment ${name}$\n$b_{{{name}}}={int(x == 2)}$", ha="center")
-    ax.set(xlim=(-0.45, 3.6), ylim=(-1, 1.4))
-    ax.set_axis_off()
     return figure

@@ -8,7 +8,6 @@ from numpy.typing import ArrayLike
 
 from metro_repro import _checks as check
 from metro_repro._checks import Floats
-from metro_repro._errors import ConvergenceError
 from metro_repro.traffic.dynamics import simulate
 from metro_repro.traffic.fleet import moving_fleet, occupancy
 from metro_repro.traffic.headways import dwell_needed, law_headway, maxplus_terms
@@ -16,7 +15,7 @@ from metro_repro.traffic.laws import DwellLaw, per_platform
 from metro_repro.traffic.line import Line
 from metro_repro.traffic.models import event_graph
 
-MAX_SETTLING = 1_000_000  # departures
+_TIE = 1e-9  # segments within this share of the slowest one's time differ from it only by rounding
 
 
 def steady_state(
@@ -52,7 +51,7 @@ def platform_dwell(line: Line, trains: int) -> float:
     """The paper's w*: the long-run mean dwell at platforms with no law, in seconds.
 
     In free flow and in congestion it follows from the headway. Between them it depends a little on
-    the start, and is measured on evenly spread trains that start at time 0, once they have settled.
+    the start, and is that into which evenly spread trains settle if they start at time 0.
 
     >>> platform_dwell(Line([30, 40, 30], [20, 0, 30], 10), trains=1)
     25.0
@@ -65,19 +64,42 @@ def platform_dwell(line: Line, trains: int) -> float:
         return float(line.min_dwell[at].mean())
     if congestion >= slowest:
         return float((congestion - line.run_time - line.min_safety)[at].mean())
-    return settled_dwell(line, m, MAX_SETTLING)
+    return settled_dwell(line, m)
+
+
+def _passed_on(times: Floats, forward: Floats, backward: Floats) -> Floats:
+    """The latest time that reaches each node, if each segment adds its weight for that direction.
+
+    No cycle has a positive weight, so two laps each way cover every walk that matters.
+    """
+    n = len(times)
+    latest = times.copy()
+    for j in [*range(n)] * 2:
+        latest[j] = max(latest[j], latest[j - 1] + forward[j])
+    for j in [*reversed(range(n))] * 2:
+        latest[j - 1] = max(latest[j - 1], latest[j] + backward[j])
+    return latest
 
 
 @lru_cache(maxsize=256)  # every law and every sweep on a line asks for the same few
-def settled_dwell(line: Line, trains: int, limit: int) -> float:
-    """The mean platform dwell once evenly spread trains on the plateau keep an even headway.
+def settled_dwell(line: Line, trains: int) -> float:
+    """The mean platform dwell into which evenly spread trains on the plateau settle.
 
-    Raises `ConvergenceError` if that takes more than `limit` departures.
+    A simulation would take millions of rounds where two slow segments nearly tie, so we go straight
+    to its limit. Take h off an arc's weight for each token, as in Chapter 2. Then d(k) − k h is the
+    heaviest walk from the first round that holds k − 1 tokens. Every cycle now loses time but that
+    of a slowest segment, so for large k the walk goes to one, circles there, and comes back.
     """
-    start, chunk, slowest = np.zeros(line.n_segments), 100, maxplus_terms(line, trains)[1]
-    for done in range(0, limit, chunk):
-        run = simulate(line, trains, min(chunk, limit - done), start=start)
-        if np.ptp(run.headway[-1]) <= 1e-9 * slowest:
-            return float(run.dwell[-1, line.is_platform].mean())
-        start = run.departure[-1] - run.departure[-1].min()
-    raise ConvergenceError(f"{trains} trains had not settled after {limit:,} departures")
+    b = occupancy(line, trains, None)
+    pair = line.min_travel + line.min_safety
+    h = pair.max()
+    forward = line.min_travel - h * b
+    backward = line.min_safety - h * (1 - b)
+
+    first = simulate(line, trains, departures=1).departure[1]
+    there = _passed_on(first, forward, backward)
+    at_slowest = np.where(pair >= h * (1 - _TIE), there, -np.inf)
+    offsets = _passed_on(at_slowest, forward, backward)
+
+    waits = offsets - np.roll(offsets, 1) - forward  # beyond the least travel time
+    return float((line.min_dwell + waits)[line.is_platform].mean())

@@ -63,8 +63,8 @@ AIMED = {
     ),
     "Extra trains give boarding time": (
         steady.settled_dwell,
-        "dwell[-1, line.is_platform]",
-        "dwell[-1]",
+        "waits)[line.is_platform]",
+        "waits)",
     ),
     "No control: chaos": (examples.chaotic_ring, "min_safety=20)", "min_safety=200)"),
     "Control meets demand": (control._dwell_share, "platform_dwell(line, int(fleet))", "25"),

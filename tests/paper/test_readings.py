@@ -1,40 +1,36 @@
-"""Both readings of w*, in the experiments and in the bounded route that `analyse` takes."""
+"""Both readings of w*."""
 
 import numpy as np
 import pytest
 from numpy.testing import assert_allclose
 
 import metro_repro as mr
-from metro_repro.maxplus import ConvergenceError
 from metro_repro.paper import experiments, readings
 from metro_repro.paper.examples import small_ring
 from metro_repro.traffic.steady import platform_dwell
 
 
-def test_the_bounded_route_agrees_with_the_control_on_random_lines():
-    rng = np.random.default_rng(0)
-    for _ in range(15):
-        dwell = np.r_[20, rng.choice([0, 0, 15, 25], 7)]
-        line = mr.Line(rng.integers(5, 40, 8), dwell, rng.integers(5, 30, 8))
-        demand = rng.uniform(0, 20, line.n_platforms)
-        for m in range(1, 8):
-            low, high = readings.platform_dwell_bounds(line, m)
-            assert low - 1e-6 <= platform_dwell(line, m) <= high + 1e-6
-            exact = mr.headway(line, m, mr.stable_law(line, m, demand, 25, "platforms"))
-            assert bounded_headway(line, m, demand, 25) == pytest.approx(exact)
+def test_the_platform_dwell_is_where_a_simulation_ends_up():
+    rng, plateau, tied = np.random.default_rng(0), 0, 0
+    for _ in range(40):
+        dwell = np.r_[20, rng.choice([0, 0, 10, 20], 9)]
+        line = mr.Line(10 * rng.integers(1, 4, 10), dwell, 10 * rng.integers(1, 4, 10))
+        pairs = line.min_travel + line.min_safety
+        for m in np.flatnonzero(mr.phase_diagram(line).phase == "maximum frequency"):
+            last_laps = mr.simulate(line, m, 300).dwell[-m * (10 - m) :, line.is_platform]
+            assert platform_dwell(line, m) == pytest.approx(last_laps.mean())
+            plateau += 1
+            tied += np.sum(pairs == pairs.max()) > 1  # then the start decides where trains queue
+    assert plateau > 50 and tied > 10
 
 
-def test_a_fleet_a_rounding_error_past_free_flow_needs_no_simulation(monkeypatch):
-    monkeypatch.setattr(readings, "MAX_UPDATES", 0)
-    line, tied = (mr.Line([30 + x, 20, 20, 10, 20], [20, 0, 20, 0, 0], 20) for x in (1e-12, 0))
-    exact = mr.headway(tied, 2, mr.stable_law(tied, 2, 15, reference_dwell="platforms"))
-    assert bounded_headway(line, 2, 15, 30) == pytest.approx(exact)
+@pytest.mark.parametrize(("nudge", "like"), [(1e-12, 0), (1e-6, 0.1), (-1e-6, -0.1)])
+def test_a_near_tie_gives_the_limit_that_no_simulation_would_reach(nudge, like):
+    def line(x):
+        return mr.Line([50 + x, 10, 10, 50, 10, 10, 10], [0, 0, 5, 0, 0, 0, 0], 10)
 
-
-def test_a_line_that_does_not_settle_in_time_is_refused(monkeypatch):
-    monkeypatch.setattr(readings, "MAX_DEPARTURES", 200)
-    with pytest.raises(ConvergenceError, match=r"after 200 .* lies between 73\.1 and 75\.6 s"):
-        bounded_headway(mr.line14(), 30, 9, 30)
+    simulated = mr.simulate(line(like), 4, 3000).dwell[-1, 2]
+    assert platform_dwell(line(nudge), 4) == pytest.approx(simulated, abs=0.5)
 
 
 @pytest.mark.parametrize("reading", readings.READINGS)
@@ -59,9 +55,3 @@ def test_nearest_symmetric_passes_the_reading_on():
     assert experiments.nearest_symmetric(line, 11, reference_dwell="platforms") == 11
     with pytest.raises(ValueError, match="reference_dwell"):
         experiments.nearest_symmetric(line, 11, reference_dwell="stations")
-
-
-def bounded_headway(line, trains, *demand):
-    laws = readings.platform_reading_laws(line, trains, *demand)
-    assert mr.headway(line, trains, laws[-1]) == pytest.approx(mr.headway(line, trains, laws[0]))
-    return mr.headway(line, trains, laws[0])

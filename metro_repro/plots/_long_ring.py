@@ -1,0 +1,64 @@
+"""The event graph of a line with too many segments to label each arc."""
+
+from collections.abc import Iterable
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.collections import LineCollection
+from matplotlib.figure import Figure
+
+from metro_repro.maxplus import EventGraph
+from metro_repro.plots._style import GREY, INK, PURPLE, figure_and_axes, styled
+
+KEY = (
+    "Each spoke is a node, with node 0 at the top. The outer arcs are travel times and run "
+    "clockwise; the inner arcs are safety times and run back. A dot is a γ."
+)
+_OUTER, _INNER = 1.0, 0.82  # radii
+_LARGEST_LOOP = 0.07
+
+
+@styled
+def long_ring(
+    graph: EventGraph,
+    highlight: Iterable[int] = (),
+    *,
+    colour: str = PURPLE,
+    title: str = "",
+    ax: Axes | None = None,
+) -> Figure:
+    """Draw a graph of `metro_repro.event_graph` as `KEY` says, with the arcs in `highlight` thick.
+
+    Points are complex numbers here, so that a turn about the centre is a product.
+    """
+    figure, ax = figure_and_axes(ax, 4.6)
+    n = graph.n
+    step = np.exp(-2j * np.pi / n)  # turns a node into the next
+    nodes = 1j * step ** np.arange(n)
+    along = np.linspace(0, 1, 21)
+
+    # Arc j is the travel over segment j, arc n + j is its safety time, and the rest are loops.
+    segments = nodes[:, None] * step ** (along - 1)
+    loop = _OUTER + min(_LARGEST_LOOP, 4 / n) * (1 - np.exp(2j * np.pi * along))
+    loops = nodes[graph.heads[2 * n :], None] * loop
+    arcs = np.concatenate([_OUTER * segments, _INNER * segments, loops])
+    spokes = np.outer(nodes, [_INNER, _OUTER])
+
+    def draw(curves: np.ndarray, pen: str, width: float) -> None:
+        points = np.stack([curves.real, curves.imag], axis=-1)
+        ax.add_collection(LineCollection(list(points), colors=pen, linewidths=width))
+
+    draw(spokes, GREY, min(0.8, 50 / n))
+    draw(arcs, GREY, 1)
+    thick = list(highlight)
+    draw(arcs[thick], colour, 3)
+    if len(thick) == 2 and not loops.size:  # one segment's pair, which is easily overlooked
+        draw(np.array([[0.55, 0.75]]) * segments[thick[0], len(along) // 2], colour, 1.5)
+    tokens = arcs[graph.delays > 0, len(along) // 2]
+    ax.plot(tokens.real, tokens.imag, "o", color=INK, ms=np.clip(220 / n, 1, 4), mew=0)
+
+    reach = _OUTER + 2.5 * _LARGEST_LOOP
+    ax.set(xlim=(-reach, reach), ylim=(-reach, reach), aspect="equal")
+    ax.text(0, 0, title, ha="center", va="center", fontweight="bold")
+    ax.set_axis_off()
+    return figure
