@@ -30,7 +30,7 @@ def test_verify_fails(capsys, monkeypatch):
     monkeypatch.setattr(Evidence, "enumerated", lambda self, loops: float("nan"))
     assert main(["verify"]) == 1
     text = capsys.readouterr().out
-    assert text.count("[FAILED]") == 2 and "2 FAILED" in text.splitlines()[1]
+    assert text.count("[FAILED]") == 2 and "2 FAILED" in text.partition("Section I:")[0]
     assert "the formula matches the slowest" not in " ".join(text.split())
     assert "Fixed and moving blocks [not tested]" in text
     papers, ours = text.split("\nNot in the paper: ")

@@ -8,6 +8,7 @@ from dataclasses import asdict
 from metro_repro.commands.output import print_json, progress
 from metro_repro.paper import scorecard
 from metro_repro.paper.checks import SECTIONS
+from metro_repro.paper.checks.exhibits import EXHIBITS
 from metro_repro.paper.claims import CLAIMS, Result, verify
 
 _WIDTH = 80
@@ -29,8 +30,9 @@ def _wrapped(text: str, lead: str = "") -> str:
 
 
 def _paragraphs(results: Sequence[Result]) -> Iterator[str]:
-    counts = (_wrapped(f"{count}: {what}.", "  - ") for count, what in scorecard.summary(results))
-    yield "\n".join([scorecard.tally(results), *counts])
+    yield scorecard.tally(results)
+    for opening, counts in scorecard.summary(results).items():
+        yield "\n".join([opening, *(_wrapped(f"{n}: {what}.", "  - ") for n, what in counts)])
     yield _wrapped(_READINGS)
     for heading, entries in scorecard.sections(results):
         yield f"\n{heading}\n{'=' * len(heading)}"
@@ -48,7 +50,14 @@ def run(args: Namespace) -> int:
     passed = all(result.passed for result in results)
     if args.json:
         untested = [asdict(r) | {"section": s.number} for s in SECTIONS for r in s.untested]
-        print_json({"passed": passed, "claims": list(map(asdict, results)), "untested": untested})
+        report = {
+            "passed": passed,
+            "claims": list(map(asdict, results)),
+            "untested": untested,
+            "results": scorecard.verdicts(results),
+            "figures": list(map(asdict, EXHIBITS)),
+        }
+        print_json(report)
     else:
         print(*_paragraphs(results), sep="\n\n")
     return int(not passed)

@@ -38,6 +38,10 @@ class Result:
     ours_platforms, expected_platforms
         For a claim about the paper's control, `ours` and `expected` are under the all-nodes
         reading, and these under the platform reading. It passes only under both. Otherwise None.
+    part_of
+        The result that this claim checks. Several claims may check one, such as a theorem.
+    place
+        The label, in the chapter's page, of the section or figure that treats the claim.
     """
 
     claim: str
@@ -55,6 +59,8 @@ class Result:
     found: str = ""
     ours_platforms: float | None = None
     expected_platforms: float | None = None
+    part_of: str = ""
+    place: str = ""
 
     def cells(self) -> list[str]:
         """The paper's value, ours and the tolerance, as text."""
@@ -98,6 +104,8 @@ def _checked(c: Claim, section: str, evidence: Evidence) -> Result:
         note=c.note,
         section=section,
         says=c.says,
+        part_of=c.part_of or c.claim,
+        place=c.place,
     )
     try:
         finding = c.check(evidence)

@@ -1,12 +1,12 @@
 import inspect
 import re
-from dataclasses import fields
+from dataclasses import fields, replace
 
 import pytest
 
 from metro_repro.junction import headways as junction_headways
 from metro_repro.maxplus import EventGraph, algebra, polynomial
-from metro_repro.paper import claims, examples
+from metro_repro.paper import claims, examples, scorecard
 from metro_repro.paper.checks import instability, maps, model
 from metro_repro.paper.checks.claim import Claim, Finding
 from metro_repro.paper.claims import CLAIMS, Result, verify
@@ -273,7 +273,7 @@ def test_every_claim_has_its_own_name_and_its_sentences(results):
 def test_the_control_is_checked_under_both_readings(results):
     both = {name for name, result in results.items() if result.ours_platforms is not None}
     assert both == {
-        name for name, r in results.items() if r.chapter >= 9 and r.verdict != "fitted"
+        name for name, r in results.items() if r.chapter >= 9 and r.verdict != "input"
     } - {f"Theorem {letter}" for letter in "ABCDE"}
     served = results["Control meets demand"]
     assert (served.ours, served.ours_platforms) == pytest.approx((8.35, 8.77), abs=0.005)
@@ -285,3 +285,25 @@ def test_released_names_and_fields_stay(results):
     assert [field.name for field in fields(Result)][:10] == released.split()
     result = Result("A", "s", 6, 72, 71.8727, 72, 0.5, True, "reproduced", "")
     assert result.cells() == ["72", "71.873", "0.5"]
+
+
+def test_each_result_of_the_paper_is_counted_once(results):
+    verdicts = scorecard.verdicts(list(results.values()))
+    theorems = [name for name in verdicts if name.startswith("Theorem")]
+    assert len(theorems) == 8
+    assert [name for name in theorems if verdicts[name] == "corrected"] == ["Theorem II.2"]
+    assert verdicts["Theorem III.1"] == "reproduced, with a clarification"
+    assert not {"Platforms", "Cruising speed", "Length L", "Figure 6, mean"} & set(verdicts)
+
+    papers, apart = scorecard.summary(list(results.values())).values()
+    assert sum(int(count.split()[0]) for count, _ in papers) == len(verdicts)
+    assert "1 fitted" in dict(apart)
+
+
+@pytest.mark.parametrize("name", ["Theorem II.1, random maps", "Platforms", "Theorem A"])
+def test_any_failure_shows_in_the_summary_and_is_listed_once(results, name):
+    failed = [*(results | {name: replace(results[name], passed=False, verdict="FAILED")}).values()]
+    counts = [count for lines in scorecard.summary(failed).values() for count, _ in lines]
+    assert counts.count("1 FAILED") == 1
+    listed = [entry.claim for _, entries in scorecard.sections(failed) for entry in entries]
+    assert set(results) < set(listed) and len(listed) == len(set(listed))

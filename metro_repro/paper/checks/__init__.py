@@ -2,8 +2,9 @@
 
 To add one, write a function from `Evidence` to `Finding` in its section's module, under
 ``@SECTION.claim(...)``. It should compare routes that share no formula. `verify` and the
-scorecard then show it. A new module must be listed here. What is not in the paper is one
-section, which `ours` begins and `extensions` goes on with.
+scorecard then show it. A further check of one result names that as `part_of`, so that it is
+counted once. A new module must be listed here. What is not in the paper is one section, which
+`ours` begins and `extensions` goes on with.
 """
 
 from metro_repro.paper.checks import (

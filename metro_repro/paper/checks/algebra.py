@@ -50,6 +50,7 @@ def _semiring_laws(a: Floats, b: Floats, c: Floats, unit: Floats) -> list[tuple[
     "With max as the sum and + as the product, numbers and square matrices obey the usual rules "
     "of arithmetic, except that nothing can be subtracted and a ⊕ a = a.",
     chapter=1,
+    place="semiring",
     measure="cases in which an axiom fails",
 )
 def _semiring(e: Evidence) -> Finding:
@@ -73,6 +74,7 @@ def _semiring(e: Evidence) -> Finding:
     "No renumbering makes a matrix block triangular exactly when its graph has a path from every "
     "node to every other.",
     chapter=2,
+    place="thm-ii-3",
     measure="matrices on which the two tests differ",
 )
 def _irreducible(e: Evidence) -> Finding:
@@ -99,6 +101,7 @@ def _irreducible(e: Evidence) -> Finding:
     "You may add or multiply two polynomials, or two polynomial matrices, before or after putting "
     "in a number: the result is the same.",
     chapter=1,
+    place="evaluation",
     measure="cases in which the order matters",
 )
 def _homomorphism(e: Evidence) -> Finding:
@@ -121,6 +124,7 @@ def _homomorphism(e: Evidence) -> Finding:
     "A connected max-plus system with no deadlock grows at the rate of its slowest cycle, the one "
     "with the most weight per token. That rate is its only eigenvalue.",
     chapter=2,
+    place="thm-ii-3",
     measure="Howard, cycles and run: gap, %",
     tolerance=1e-6,
 )
@@ -175,6 +179,8 @@ def _random_graph_gap(rng: np.random.Generator, n: int) -> float:
     "Theorem II.3, uneven graphs",
     "That is so for weights of either sign and any numbers of tokens, and from every start.",
     chapter=2,
+    place="thm-ii-3",
+    part_of="Theorem II.3",
     measure="Howard, cycles, powers and run: gap, %",
     tolerance=1e-6,
 )

@@ -11,8 +11,19 @@ from metro_repro._checks import Floats
 from metro_repro.paper.evidence import Evidence
 from metro_repro.paper.readings import READINGS
 
-REPRODUCED, ASSUMED = "reproduced", "reproduced under a stated assumption"
-FITTED, CORRECTED, FAILED = "fitted", "corrected", "FAILED"
+# The verdicts on a result of the paper.
+REPRODUCED = "reproduced"
+CLARIFIED = "reproduced, with a clarification"
+ASSUMED = "reproduced under a stated assumption"
+CORRECTED = "corrected"
+FAILED = "FAILED"
+
+# Those on what is no result, and so is counted apart.
+SLIP = "slip"
+INPUT = "input"
+DEDUCED = "input to a deduction"
+FITTED = "fitted"
+REDRAWN = "redrawn"
 OURS = "ours"  # the verdict, and the number of the section, of what is not in the paper
 
 
@@ -36,7 +47,8 @@ class Claim:
     """The value that `check` finds must lie within `tolerance` of the `paper`'s.
 
     A `correction` takes the place of the paper's value, and `correction_platforms` does so under
-    the platform reading, where that differs. The other fields are those of `Result`.
+    the platform reading, where that differs. A claim that is not `part_of` another result is one
+    by itself. The other fields are those of `Result`.
     """
 
     claim: str
@@ -44,6 +56,8 @@ class Claim:
     chapter: int
     measure: str
     check: Check
+    place: str = ""
+    part_of: str = ""
     paper: float = 0
     tolerance: float = 0
     verdict: str = REPRODUCED
@@ -60,6 +74,7 @@ class Remark:
     says: str
     reason: str
     chapter: int
+    place: str
 
 
 @dataclass(frozen=True)

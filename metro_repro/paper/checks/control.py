@@ -5,6 +5,7 @@ import numpy as np
 from metro_repro import dynprog, maxplus
 from metro_repro.paper.checks.claim import (
     CORRECTED,
+    SLIP,
     Finding,
     Section,
     agreement,
@@ -30,6 +31,7 @@ SECTION = Section("V", "The control that makes it stable")
     "If a late train's stop is shortened, with a gain from 0 to 1, the line has one long-run "
     "headway, whatever the start.",
     chapter=8,
+    place="thm-v-1",
     measure="random starts against solver: gap, %",
     tolerance=0.1,
 )
@@ -49,6 +51,8 @@ def _theorem_v_1(e: Evidence) -> Finding:
     "Theorem V.1, uneven lines",
     "On any line, such a law has a regular timetable, and every run keeps its headway in the end.",
     chapter=8,
+    place="thm-v-1",
+    part_of="Theorem V.1",
     measure="runs and timetable against solver: gap, %",
     tolerance=0.01,
 )
@@ -77,6 +81,7 @@ def _theorem_v_1_uneven(e: Evidence) -> Finding:
     "That headway can be estimated by running the line for long, and dividing the time of the "
     "last departure by their number.",
     chapter=9,
+    place="papers-table-ii",
     measure="against the closed form: gap, %",
     tolerance=1.5,
 )
@@ -93,6 +98,7 @@ def _estimate(e: Evidence) -> Finding:
     "With a gain of 1, and the longest stop set to the headway with no passengers, the control "
     "leaves that headway unchanged.",
     chapter=8,
+    place="thm-v-2",
     measure="cycles against h̃: gap, %",
     tolerance=1e-9,
 )
@@ -108,6 +114,8 @@ def _theorem_v_2(e: Evidence) -> Finding:
     "Theorem V.2, uneven lines",
     "On any line, that control is a max-plus system with the same headway as before.",
     chapter=8,
+    place="thm-v-2",
+    part_of="Theorem V.2",
     measure="graph and runs against h̃: gap, %",
     tolerance=1e-6,
 )
@@ -130,10 +138,11 @@ def _theorem_v_2_uneven(e: Evidence) -> Finding:
     "Theorem V.2, proof",
     "That control adds a loop to the graph at every node, which makes 78 on our line 14.",
     chapter=8,
+    place="thm-v-2",
     measure="loops in the graph",
     paper=78,
     correction=18,
-    verdict=CORRECTED,
+    verdict=SLIP,
     note="only platforms have a loop",
 )
 def _loops(e: Evidence) -> Finding:
@@ -145,6 +154,7 @@ def _loops(e: Evidence) -> Finding:
     "Light demand is free",
     "Up to a threshold of demand, the tuned control runs trains as often as with no passengers.",
     chapter=9,
+    place="recipe",
     measure="runs against h̃: gap, %",
     tolerance=0.5,
 )
@@ -169,6 +179,7 @@ def _light_demand(e: Evidence) -> Finding:
     "Theorem V.3",
     "Under the tuned control, the headway is never shorter than with no passengers.",
     chapter=9,
+    place="thm-v-3",
     measure="headways below h̃",
 )
 def _theorem_v_3(e: Evidence) -> Finding:
@@ -186,6 +197,8 @@ def _theorem_v_3(e: Evidence) -> Finding:
     "With any demand and any upload rates, the tuned control gives one headway, and it is no "
     "shorter than with no passengers.",
     chapter=9,
+    place="thm-v-3",
+    part_of="Theorem V.3",
     measure="runs against the closed form: gap, %",
     tolerance=0.01,
 )
@@ -219,6 +232,7 @@ def _theorem_v_3_uneven(e: Evidence) -> Finding:
     "The control keeps the line stable and also carries the passengers who come (as the "
     "Introduction promises).",
     chapter=11,
+    place="who-gets-on",
     measure="served of 9 passengers/s, 40 trains",
     paper=9,
     tolerance=0.02,

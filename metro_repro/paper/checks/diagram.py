@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from metro_repro.paper.checks.claim import ASSUMED, Finding, Section, agreement, gap, require
+from metro_repro.paper.checks.claim import ASSUMED, INPUT, Finding, Section, agreement, gap, require
 from metro_repro.paper.evidence import Evidence
 from metro_repro.traffic.build import Design
 from metro_repro.traffic.phases import PHASES, phase_diagram
@@ -17,6 +17,7 @@ _SPLIT = "half the stop loss falls at each end of a hop"
     "The mean dwell and the mean separation, over all nodes, follow from the number of trains by "
     "two formulas.",
     chapter=6,
+    place="thm-iii-2",
     measure="w and g against runs: gap, %",
     tolerance=1.5,
 )
@@ -32,6 +33,8 @@ def _theorem_iii_2(e: Evidence) -> Finding:
     "Those formulas, and the three straight pieces of the frequency against density, hold on any "
     "line.",
     chapter=6,
+    place="thm-iii-2",
+    part_of="Theorem III.2",
     measure="w, g and f against runs: gap, %",
     tolerance=1e-6,
 )
@@ -59,8 +62,10 @@ def _theorem_iii_2_uneven(e: Evidence) -> Finding:
     "Platforms",
     "Line 14 has 9 stations, and so 18 platforms.",
     chapter=4,
+    place="table-i",
     measure="count",
     paper=18,
+    verdict=INPUT,
 )
 def _platforms(e: Evidence) -> Finding:
     count = e.line.n_platforms
@@ -71,9 +76,11 @@ def _platforms(e: Evidence) -> Finding:
     "Cruising speed",
     "Trains cruise at 22 m/s, or roughly 80 km/h.",
     chapter=4,
+    place="table-i",
     measure="km/h",
     paper=80,
     tolerance=1,
+    verdict=INPUT,
 )
 def _cruising_speed(e: Evidence) -> Finding:
     speed = 3.6 * Design().speed
@@ -84,9 +91,11 @@ def _cruising_speed(e: Evidence) -> Finding:
     "Terminus speed",
     "Trains turn round at 11 m/s, or roughly 40 km/h.",
     chapter=4,
+    place="table-i",
     measure="km/h",
     paper=40,
     tolerance=0.5,
+    verdict=INPUT,
 )
 def _terminus_speed(e: Evidence) -> Finding:
     speed = 3.6 * Design().terminus_speed
@@ -97,6 +106,8 @@ def _terminus_speed(e: Evidence) -> Finding:
     "Maximum frequency",
     "The line can run some 50 trains an hour, and no more.",
     chapter=6,
+    place="papers-numbers",
+    part_of="Capacity of line 14",
     measure="trains/h",
     paper=50,
     tolerance=0.5,
@@ -112,6 +123,8 @@ def _maximum_frequency(e: Evidence) -> Finding:
     "Minimum headway",
     "Trains then follow each other every 72 s.",
     chapter=6,
+    place="papers-numbers",
+    part_of="Capacity of line 14",
     measure="s",
     paper=72,
     tolerance=0.5,
@@ -127,6 +140,8 @@ def _minimum_headway(e: Evidence) -> Finding:
     "Optimal fleet",
     "It takes 21 trains to reach that frequency.",
     chapter=6,
+    place="papers-numbers",
+    part_of="Capacity of line 14",
     measure="trains",
     paper=21,
     tolerance=0.5,

@@ -37,6 +37,7 @@ def _growth(case: Case, plan: RunningControl) -> float:
     "In free flow, with run laws and dwell laws of net gains γ between −1 and 1, small delays die "
     "out if Σ artanh γ is above 0. With an even fleet, some grow if it is below 0.",
     chapter=13,
+    place="thm-d",
     measure="cases on the wrong side",
     verdict=OURS,
 )
@@ -79,6 +80,7 @@ def _theorem_d(e: Evidence) -> Finding:
     "trains or the gaps, which depend on the parity of the trunk's share, or by one branch that is "
     "starved while the other is jammed.",
     chapter=15,
+    place="thm-e",
     measure="formula against Howard: gap, %",
     tolerance=1e-9,
     verdict=OURS,

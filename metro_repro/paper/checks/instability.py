@@ -4,7 +4,7 @@ import numpy as np
 
 from metro_repro import dynprog
 from metro_repro.paper import experiments
-from metro_repro.paper.checks.claim import CORRECTED, Finding, Section, require
+from metro_repro.paper.checks.claim import SLIP, Finding, Section, require
 from metro_repro.paper.evidence import Evidence
 from metro_repro.paper.examples import chaotic_ring, small_ring
 from metro_repro.paper.uneven import rule_error
@@ -21,6 +21,8 @@ SECTION = Section("IV", "Passengers make the line unstable")
     "With no control, a train stops for at least the separation times its platform's demand over "
     "its upload rate.",
     chapter=7,
+    place="late-train",
+    part_of="Instability without control",
     measure="runs against the rules: error, s",
     tolerance=1e-6,
 )
@@ -41,6 +43,8 @@ def _uncontrolled_dwell(e: Evidence) -> Finding:
     "Once trains wait for their passengers, the dynamics no longer keep order: a later departure "
     "can make another one earlier.",
     chapter=7,
+    place="not-monotone",
+    part_of="Instability without control",
     measure="a witness is found (1 = yes)",
     paper=1,
 )
@@ -58,11 +62,12 @@ def _not_monotone(e: Evidence) -> Finding:
     "The dynamics have a coefficient above 1, which the text gives as α/(α − λ) for a demand λ "
     "and a boarding rate α.",
     chapter=7,
+    place="not-monotone",
     measure="largest entry at λ = 5",
     paper=1.2,
     correction=7 / 6,
     tolerance=1e-9,
-    verdict=CORRECTED,
+    verdict=SLIP,
     note="the equation has 1 + λ/α, the text α/(α − λ)",
 )
 def _coefficient(e: Evidence) -> Finding:
@@ -79,6 +84,8 @@ def _coefficient(e: Evidence) -> Finding:
     "No control: chaos",
     "Such dynamics can behave in many ways, and chaos is one of them. No example is given.",
     chapter=7,
+    place="possible-chaos",
+    part_of="Instability without control",
     measure="bounded, with no period, and sensitive (1 = yes)",
     paper=1,
     note="the example is ours; chaos is rare, and we have not found it on line 14",
@@ -105,6 +112,8 @@ def _chaos(e: Evidence) -> Finding:
     "No control: unserved",
     "When passengers set the dwell, they arrive faster than the trains take them away.",
     chapter=7,
+    place="never-cleared",
+    part_of="Instability without control",
     measure="service is below demand (1 = yes)",
     paper=1,
 )
@@ -123,6 +132,8 @@ def _unserved(e: Evidence) -> Finding:
     "A late train finds more passengers, stops for longer and gets later still, so delays grow "
     "and spread.",
     chapter=7,
+    place="delay-grows",
+    part_of="Instability without control",
     measure="1 s passes 100 s (1 = yes)",
     paper=1,
 )

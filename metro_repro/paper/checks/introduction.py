@@ -13,6 +13,7 @@ SECTION = Section(
             "This describes railways, and there is nothing to compute. The model is a fixed-block "
             "one, with at most one train in each segment, so no check here bears on moving blocks.",
             chapter=4,
+            place="signals",
         ),
     ),
 )

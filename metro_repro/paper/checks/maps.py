@@ -41,6 +41,7 @@ def _require_printed_hypotheses(f: Callable[..., Floats], arguments: int) -> Non
     "Take a map that keeps order, shifts when its input shifts, and links every coordinate to "
     "every other. Iterating it makes all coordinates grow at one rate, its eigenvalue.",
     chapter=3,
+    place="thm-ii-1",
     measure="run against eigenvalue: gap, %",
     tolerance=1e-6,
 )
@@ -87,6 +88,8 @@ def _random_map_gap(rng: np.random.Generator, n: int, lift: float) -> float:
     "Theorem II.1, random maps",
     "That is so for every such map, and from every start.",
     chapter=3,
+    place="thm-ii-1",
+    part_of="Theorem II.1",
     measure="run against eigenvalue: gap, %",
     tolerance=1e-6,
 )
@@ -104,6 +107,7 @@ def _theorem_ii_1_random(e: Evidence) -> Finding:
     "Theorem II.2",
     "The same is true when the new state depends on several earlier states, and on itself.",
     chapter=3,
+    place="thm-ii-2",
     measure="run against eigenvalue: gap, %",
     tolerance=1e-6,
     verdict=CORRECTED,
@@ -130,6 +134,8 @@ def _theorem_ii_2(e: Evidence) -> Finding:
     "The map need only keep order when all its arguments are set to one state; x(k)/k then "
     "settles.",
     chapter=3,
+    place="two-repairs",
+    part_of="Theorem II.2",
     measure="x(k)/k at k = 199 over k = 99",
     paper=1,
     correction=2,
@@ -156,6 +162,8 @@ def _not_monotone_enough(e: Evidence) -> Finding:
     "The new state may depend on itself, provided that the graph of f₀ (the map with all earlier "
     "states at −∞) has no cycle; an eigenvalue then exists.",
     chapter=3,
+    place="two-repairs",
+    part_of="Theorem II.2",
     measure="least error in the eigenvalue's equation",
     correction=1,
     tolerance=1e-9,
@@ -202,6 +210,8 @@ def _random_memory_gap(rng: np.random.Generator, n: int, depth: int) -> float:
     "Theorem II.2, random maps",
     "The eigenvalue exists and is the growth rate, however long the map's memory.",
     chapter=3,
+    place="thm-ii-2",
+    part_of="Theorem II.2",
     measure="run, solver and eigenvalue: gap, %",
     tolerance=1e-4,
     verdict=CORRECTED,

@@ -5,8 +5,9 @@ import numpy as np
 from metro_repro import maxplus
 from metro_repro._errors import DeadlockError
 from metro_repro.paper.checks.claim import (
-    ASSUMED,
-    CORRECTED,
+    CLARIFIED,
+    INPUT,
+    SLIP,
     Finding,
     Section,
     agreement,
@@ -30,8 +31,9 @@ TRAIN_LENGTH = 90  # metres; the paper gives none
     "Segments hold a train",
     "A train has to fit inside any one segment.",
     chapter=4,
+    place="table-i",
     measure="segments too short for a train",
-    verdict=ASSUMED,
+    verdict=INPUT,
     note=f"the paper gives no train length; we take the {TRAIN_LENGTH} m that Wikipedia's article "
     '"MP 89" gives for the six-car trains of line 14',
 )
@@ -49,6 +51,7 @@ def _segments_hold_a_train(e: Evidence) -> Finding:
     "On average the headway is separation plus dwell. It is also a lap's travel time shared among "
     "the trains, and a lap's safety time shared among the empty segments.",
     chapter=4,
+    place="averages",
     measure="g, t, s and h on runs: gap, %",
     tolerance=1,
 )
@@ -66,9 +69,10 @@ def _relations(e: Evidence) -> Finding:
     "At platforms, travel time is run time plus dwell (t* = r + w*), and safety time is "
     "separation less run time (s* = g* − r). Its r is the mean over all segments.",
     chapter=6,
+    place="platform-averages",
     measure="t* and s* on runs: gap, %",
     tolerance=0.1,
-    verdict=CORRECTED,
+    verdict=SLIP,
     note="r must be the mean run time of the segments that end at platforms",
 )
 def _platform_relations(e: Evidence) -> Finding:
@@ -92,6 +96,7 @@ def _platform_relations(e: Evidence) -> Finding:
     "The long-run headway is the largest of three times: the round trip per train, the slowest "
     "segment, and the total safety time per empty segment.",
     chapter=5,
+    place="thm-iii-1",
     measure="formula against cycles: gap, %",
     tolerance=1e-9,
     note="we add 0 < m < n: at least one train and one empty segment",
@@ -108,6 +113,8 @@ def _theorem_iii_1(e: Evidence) -> Finding:
     "Theorem III.1, simulated",
     "Trains that follow the model's rules keep that headway on average.",
     chapter=5,
+    place="thm-iii-1",
+    part_of="Theorem III.1",
     measure="formula against runs: gap, %",
     tolerance=0.5,
 )
@@ -123,6 +130,8 @@ def _theorem_iii_1_simulated(e: Evidence) -> Finding:
     "The formula holds whatever the times of each segment, and wherever and whenever the trains "
     "start.",
     chapter=5,
+    place="thm-iii-1",
+    part_of="Theorem III.1",
     measure="formula against cycles and runs: gap, %",
     tolerance=1e-6,
 )
@@ -152,22 +161,24 @@ def _theorem_iii_1_uneven(e: Evidence) -> Finding:
     "Theorem III.1, stationary regime",
     "The trains settle into a stable, stationary way of running.",
     chapter=5,
-    measure="bunched trains even out (1 = yes)",
+    place="only-the-average",
+    part_of="Theorem III.1",
+    measure="a bunched run repeats at the formula's headway (1 = yes)",
     paper=1,
-    correction=0,
-    verdict=CORRECTED,
-    note="only the average headway settles",
+    verdict=CLARIFIED,
+    note="it is the average headway that settles; the paper does not claim even spacing",
 )
 def _stationary_regime(e: Evidence) -> Finding:
     m = 15
     run = simulate(e.line, departures=20 * m, placement=np.arange(e.line.n_segments) < m)
     lap, h = run.headway[-m:], headway(e.line, m)
-    # A lap that moves every departure on by the same time is repeated for ever.
-    require(gap(lap.mean(axis=0), h) < 1e-6, "the run does not repeat at the formula's headway")
+    require(gap(lap, h) > 1, "the trains end up evenly spaced")
     return Finding(
-        gap(lap, h) < 1,
-        f"Not always. {m} trains that start nose to tail on line 14 average the formula's "
-        f"{h:.1f} s, but repeat headways from {lap.min():.0f} to {lap.max():.0f} s lap after lap.",
+        # A lap that moves every departure on by the same time is repeated for ever.
+        gap(lap.mean(axis=0), h) < 1e-6,
+        f"They do. {m} trains that start nose to tail on line 14 average the formula's "
+        f"{h:.1f} s, though they repeat headways from {lap.min():.0f} to {lap.max():.0f} s "
+        "lap after lap.",
     )
 
 
@@ -176,6 +187,7 @@ def _stationary_regime(e: Evidence) -> Finding:
     "With no train, or a train on every segment, nothing moves. (The paper says so in Section IV, "
     "but does not exclude these cases from Theorem III.1.)",
     chapter=5,
+    place="empty-or-full",
     measure="trains/h",
 )
 def _empty_or_full(e: Evidence) -> Finding:

@@ -51,6 +51,7 @@ def _every_term(largest: list[str]) -> str:
     "Under the paper's control, the busiest platform sets the threshold of an uneven demand, and "
     "any demand above it lengthens the headway.",
     chapter=10,
+    place="limits-of-line-14",
     measure="cases on the wrong side",
     verdict=OURS,
 )
@@ -77,6 +78,7 @@ def _sharp_threshold(e: Evidence) -> Finding:
     "Under any law with gains from 0 to 1, the headway is the largest of three terms: the max-plus "
     "headway, what one platform needs, and what the round trip needs.",
     chapter=10,
+    place="thm-a",
     measure="formula against solver: gap, %",
     tolerance=1e-6,
     verdict=OURS,
@@ -113,6 +115,7 @@ def _has_time_to_board(case: Case, h: float) -> bool:
     "The least headway that carries every passenger is the largest of three terms, and a stable "
     "law attains it. There is none if boarding alone would keep a platform, or every train, busy.",
     chapter=11,
+    place="thm-b",
     measure="formula against runs: gap, %",
     tolerance=0.01,
     verdict=OURS,
@@ -153,6 +156,7 @@ def _theorem_b(e: Evidence) -> Finding:
     "With room for κ in a train, c times the trips can be carried if and only if c is at most κ "
     "over the busiest section's flow times the headway of a line whose trains run full.",
     chapter=12,
+    place="thm-c",
     measure="fullest train against κ: gap, %",
     tolerance=1e-6,
     verdict=OURS,

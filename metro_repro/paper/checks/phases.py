@@ -2,8 +2,12 @@
 
 import numpy as np
 
-from metro_repro.paper.checks.claim import CORRECTED, Finding, Section, agreement, gap
+from metro_repro.paper.checks.claim import CLARIFIED, Finding, Section, agreement, gap, require
 from metro_repro.paper.evidence import Evidence
+from metro_repro.paper.table1 import line14
+from metro_repro.traffic.build import Design
+from metro_repro.traffic.line import Line
+from metro_repro.traffic.phases import phase_diagram
 from metro_repro.traffic.steady import platform_dwell
 
 SECTION = Section("III.B", "The three phases")
@@ -17,6 +21,8 @@ def _shape(phase: str, quantity: str, degree: int, says: str, against: str = "de
         f"{phase.capitalize()}: {quantity}",
         says,
         chapter=6,
+        place="three-phases",
+        part_of="The three phases",
         measure=f"{shape}: misfit, %",
         tolerance=1.5,
     )
@@ -57,6 +63,8 @@ _shape("congestion", "separation", 0, "In congestion, the mean separation stays 
     "Adding trains shortens headway and separation in free flow, trades separation for dwell at "
     "capacity, and lengthens headway and dwell in congestion.",
     chapter=6,
+    place="three-phases",
+    part_of="The three phases",
     measure="steps the wrong way",
 )
 def _trends(e: Evidence) -> Finding:
@@ -79,24 +87,34 @@ def _trends(e: Evidence) -> Finding:
     )
 
 
+def _along_the_plateau(line: Line) -> tuple[float, str]:
+    """The rise in the dwell at platforms, over that in the mean dwell; and the first in words."""
+    diagram = phase_diagram(line)
+    few, many = np.flatnonzero(diagram.phase == "maximum frequency")[[0, -1]]
+    before, after = platform_dwell(line, few), platform_dwell(line, many)
+    share = (after - before) / (diagram.dwell[many] - diagram.dwell[few])
+    return share, f"from {before:.1f} s with {few} trains to {after:.1f} s with {many}"
+
+
 @SECTION.claim(
     "Extra trains give boarding time",
-    "At capacity it can pay to add trains: the mean dwell grows, so passengers have longer to "
-    "board at the same headway.",
+    "At capacity, adding trains may be worth while: the mean dwell grows, so passengers have "
+    "longer to board at the same headway.",
     chapter=6,
-    measure="platforms get a tenth or more of the rise in mean dwell (1 = yes)",
+    place="spare-trains",
+    measure="platforms can get a tenth or more of the rise in mean dwell (1 = yes)",
     paper=1,
-    correction=0,
-    verdict=CORRECTED,
-    note="the extra dwell is nearly all spent waiting between stations",
+    verdict=CLARIFIED,
+    note="how much reaches the platforms depends on where trains lose time in braking, which the "
+    "paper does not say; the rest is spent waiting between stations",
 )
 def _boarding_time(e: Evidence) -> Finding:
-    ends = np.flatnonzero(e.diagram.phase == "maximum frequency")[[0, -1]]
-    m, w = e.fleets[ends], e.runs["dwell"][ends]
-    at_platforms = [platform_dwell(e.line, trains) for trains in m]
+    share, rise = _along_the_plateau(line14(Design(braking_share=0)))
+    our_share, our_rise = _along_the_plateau(e.line)
+    require(our_share < 0.1, "the platforms of our own line 14 gain much dwell too")
     return Finding(
-        not at_platforms[1] - at_platforms[0] < (w[1] - w[0]) / 10,
-        f"Hardly, on line 14. From {m[0]} to {m[1]} trains the mean dwell over all nodes rises "
-        f"from {w[0]:.1f} to {w[1]:.1f} s, but at platforms only from {at_platforms[0]:.1f} to "
-        f"{at_platforms[1]:.1f} s.",
+        share >= 0.1,
+        "It may. If none of the stop loss fell on the way into a platform, the dwell at line 14's "
+        f"platforms would rise {rise}. With our assumption that half does, it rises only "
+        f"{our_rise}.",
     )

@@ -4,8 +4,10 @@ import numpy as np
 
 from metro_repro.paper.checks.claim import (
     ASSUMED,
-    CORRECTED,
+    CLARIFIED,
+    DEDUCED,
     FITTED,
+    INPUT,
     Finding,
     Section,
     both_readings,
@@ -20,6 +22,7 @@ from metro_repro.traffic.headways import bottleneck
 SECTION = Section("V.C", "Numerical results")
 
 _PROFILE = "our own demand profile, chosen to have it"
+_COMPARED = "We compare the headway at that uneven demand with those at an even 3 and an even 9."
 _OUR_DEMAND = "our own demand profile, since the paper shows its own only in a picture"
 
 
@@ -27,10 +30,11 @@ _OUR_DEMAND = "our own demand profile, since the paper shows its own only in a p
     "Length L",
     "A round trip of line 14 is 17.294 km.",
     chapter=4,
+    place="table-i",
     measure="km",
     paper=17.294,
     tolerance=0.0005,
-    verdict=FITTED,
+    verdict=DEDUCED,
     note="it sets the terminus length",
 )
 def _length(e: Evidence) -> Finding:
@@ -42,6 +46,7 @@ def _length(e: Evidence) -> Finding:
     "Free speed v",
     "With nothing in its way, a train averages 41.18 km/h, stops included.",
     chapter=4,
+    place="table-i",
     measure="km/h",
     paper=41.18,
     tolerance=0.005,
@@ -59,10 +64,11 @@ def _free_speed(e: Evidence) -> Finding:
     "Wave speed w′",
     "In a queue of trains, a gap travels backwards at 26.61 km/h.",
     chapter=4,
+    place="table-i",
     measure="km/h",
     paper=26.61,
     tolerance=0.005,
-    verdict=FITTED,
+    verdict=DEDUCED,
     note="it sets the number of segments",
 )
 def _wave_speed(e: Evidence) -> Finding:
@@ -76,6 +82,7 @@ def _wave_speed(e: Evidence) -> Finding:
     "Demand raises headway",
     "Under the control, more passengers mean longer headways.",
     chapter=9,
+    place="papers-table-ii",
     measure="steps the wrong way",
 )
 def _demand_raises_headway(e: Evidence) -> Finding:
@@ -98,6 +105,7 @@ def _demand_raises_headway(e: Evidence) -> Finding:
     "For any demand that the line can take, there is a fleet beyond which passengers cost no "
     "frequency.",
     chapter=9,
+    place="more-trains",
     measure="demands with no such fleet",
 )
 def _enough_trains(e: Evidence) -> Finding:
@@ -116,10 +124,11 @@ def _enough_trains(e: Evidence) -> Finding:
     "Figure 6, mean",
     "The uneven demand averages 1 passenger/s over the platforms.",
     chapter=9,
+    place="fig-demand-profile",
     measure="passengers/s",
     paper=1,
     tolerance=1e-9,
-    verdict=FITTED,
+    verdict=INPUT,
     note=_PROFILE,
 )
 def _mean_demand(e: Evidence) -> Finding:
@@ -131,9 +140,10 @@ def _mean_demand(e: Evidence) -> Finding:
     "Figure 6, maximum",
     "Its busiest platform gets 3 passengers/s.",
     chapter=9,
+    place="fig-demand-profile",
     measure="passengers/s",
     paper=3,
-    verdict=FITTED,
+    verdict=INPUT,
     note=_PROFILE,
 )
 def _peak_demand(e: Evidence) -> Finding:
@@ -145,6 +155,8 @@ def _peak_demand(e: Evidence) -> Finding:
     "Asymmetric c = 3",
     "An uneven demand with mean 3 and maximum 9 passengers/s acts most like an even demand of 9.",
     chapter=9,
+    place="peak-or-mean",
+    part_of="The peak counts more than the mean",
     measure="nearest symmetric c",
     paper=9,
     verdict=ASSUMED,
@@ -162,47 +174,53 @@ def _nearest_even_demand(e: Evidence) -> Finding:
     )
 
 
-def _nearer_the_peak(e: Evidence, trains: int, set_by: str, conclusion: str) -> Finding:
+def _one_fleet(e: Evidence, reading: str, trains: int, set_by: str) -> tuple[bool, str]:
     """Whether uneven demand's headway is nearer that of its maximum than that of its mean."""
-
-    def measure(reading: str) -> tuple[float, str]:
-        law = stable_law(e.line, trains, np.multiply(3, ASYMMETRIC_DEMAND), reference_dwell=reading)
-        kind = bottleneck(e.line, trains, law).kind
-        require(kind == set_by, f"the headway is set by the {kind}, not the {set_by}")
-        uneven, (mean, peak) = e.uneven[reading][trains - 1], e.sweep[reading][[3, 9], trains - 1]
-        words = f"{uneven:.1f} s, against {mean:.1f} and {peak:.1f} s"
-        return abs(uneven - peak) < abs(uneven - mean), words
-
-    compared = "We compare the headway at that uneven demand with those at an even 3 and an even 9."
-    return both_readings(f"{conclusion} {compared}", measure)
+    law = stable_law(e.line, trains, np.multiply(3, ASYMMETRIC_DEMAND), reference_dwell=reading)
+    kind = bottleneck(e.line, trains, law).kind
+    require(kind == set_by, f"the headway is set by the {kind}, not the {set_by}")
+    uneven = e.uneven[reading][trains - 1]
+    mean, peak = e.sweep[reading][[3, 9], trains - 1]
+    words = f"{uneven:.1f} s, against {mean:.1f} and {peak:.1f} s"
+    return abs(uneven - peak) < abs(uneven - mean), words
 
 
 @SECTION.claim(
     "Busiest platform, at capacity",
     "The demand at the busiest platform matters more to the headway than the mean demand does.",
     chapter=9,
+    place="peak-or-mean",
+    part_of="The peak counts more than the mean",
     measure="headway is nearer the maximum's (1 = yes)",
     paper=1,
     verdict=ASSUMED,
     note=_OUR_DEMAND,
 )
 def _busiest_at_capacity(e: Evidence) -> Finding:
-    return _nearer_the_peak(
-        e, 30, "platform", "So it does with 30 trains, where one platform sets the headway."
+    return both_readings(
+        f"So it does with 30 trains, where one platform sets the headway. {_COMPARED}",
+        lambda reading: _one_fleet(e, reading, 30, "platform"),
     )
 
 
 @SECTION.claim(
     "Busiest platform, few trains",
-    "The busiest platform matters more than the mean; no range of fleets is excluded.",
+    "The busiest platform matters more than the mean. That is said of whole curves, not of each "
+    "fleet.",
     chapter=9,
-    measure="headway is nearer the maximum's (1 = yes)",
+    place="peak-or-mean",
+    part_of="The peak counts more than the mean",
+    measure="whole curve is nearer the maximum's (1 = yes)",
     paper=1,
-    correction=0,
-    verdict=CORRECTED,
-    note="with few trains the round trip sets the headway, and it sums the dwells of all platforms",
+    verdict=CLARIFIED,
+    note="with few trains the round trip sets the headway, and it sums the dwells of all "
+    "platforms; the demand profile is our own",
 )
 def _busiest_with_few_trains(e: Evidence) -> Finding:
-    return _nearer_the_peak(
-        e, 10, "round trip", "Not with 10 trains, where the mean is the better guide."
-    )
+    def measure(reading: str) -> tuple[float, str]:
+        nearer_the_peak, words = _one_fleet(e, reading, 10, "round trip")
+        require(not nearer_the_peak, "the maximum is the better guide with 10 trains too")
+        return nearest_curve(e.sweep[reading][[3, 9]], e.uneven[reading]) == 1, words
+
+    conclusion = "That holds for the curve, but with 10 trains the mean is the better guide."
+    return both_readings(f"{conclusion} {_COMPARED}", measure)
