@@ -25,7 +25,7 @@ test: install
 
 test-site: install
 	@test -f _build/html/index.html || $(MAKE) book
-	$(BIN)/pytest -n 2 tests/site --site _build/html
+	$(BIN)/pytest -n 2 --dist loadfile tests/site --site _build/html
 
 test-install: install
 	$(BIN)/python scripts/check_install.py $(ARGS)

@@ -38,6 +38,7 @@ parts:
       - file: book/16-your-line
   - caption: Reference
     chapters:
+      - file: book/paper
       - file: book/scorecard
       - file: book/differences
       - file: book/teaching

@@ -1,4 +1,4 @@
-"""What a reader takes away: clean notebooks, and the PDF where there is one."""
+"""What a reader takes away: clean notebooks, the package, and the PDF where there is one."""
 
 import os
 from pathlib import Path
@@ -6,8 +6,10 @@ from typing import Any
 
 from sphinx.application import Sphinx
 
+from package_wheel import WHEEL, build_wheel
 from plain_markdown import read_book
 from reader_notebooks import write_notebooks
+from text_pages import runs
 
 PDF = "metro-repro.pdf"
 
@@ -19,24 +21,41 @@ def write_clean_notebooks(app: Sphinx, error: Exception | None) -> None:
         executed = Path(app.env.mystnb_config.output_folder) / "book"  # type: ignore[attr-defined]
         book = read_book(Path(app.srcdir) / "book", executed, f"{published or '..'}/book/")
         write_notebooks(book, Path(app.outdir) / "notebooks", replace=True)
+        build_wheel(Path(app.srcdir), Path(app.outdir) / "notebooks")
+
+
+def link(url: str, text: str, tooltip: str, icon: str) -> dict[str, str]:
+    """An entry of the theme's download menu."""
+    label = f"download-{text.removeprefix('.')}-button"
+    return dict(type="link", url=url, text=text, tooltip=tooltip, icon=f"fas {icon}", label=label)
 
 
 def point_buttons(app: Sphinx, page: str, template: str, context: Any, tree: Any) -> None:
     """The theme's buttons would offer a chapter's source, and the browser's print dialog."""
-    root, has_pdf = context["pathto"], (Path(app.outdir) / PDF).exists()
+
+    def address(path: str) -> str:
+        return context["pathto"](path, 1)
+
+    has_pdf = (Path(app.outdir) / PDF).exists()
     if has_pdf:
-        context["theme_extra_footer"] = f'<a href="{root(PDF, 1)}">The whole book as a PDF</a>'
+        context["theme_extra_footer"] = f'<a href="{address(PDF)}">The whole book as a PDF</a>'
+    notebook = f"{Path(page).name}.ipynb"
     for group in context.get("header_buttons", ()):
+        if group.get("label") == "download-buttons":
+            *sources, pdf = group["buttons"]
+            if runs(Path(app.env.doc2path(page))):
+                folder = address("notebooks")
+                sources = [
+                    link(f"{folder}/{notebook}", ".ipynb", "This page as a notebook", "fa-file"),
+                    link(f"{folder}/{WHEEL}", ".whl", "The package that it needs", "fa-box"),
+                ]
+            if has_pdf:
+                pdf = link(address(PDF), ".pdf", "The whole book as a PDF", "fa-file-pdf")
+            group["buttons"] = [*sources, pdf]
         for button in group.get("buttons", [group]):
-            label, url = button.get("label"), button.get("url", "")
-            if label == "download-source-button" and url.endswith(".ipynb"):
-                address = root(f"notebooks/{Path(page).name}.ipynb", 1)
-                button.update(url=address, tooltip="Download this page as a notebook")
-            elif label == "download-pdf-button" and has_pdf:
-                del button["javascript"]
-                button.update(type="link", url=root(PDF, 1), tooltip="The whole book as a PDF")
-            elif "urlpath=lab/tree/book/" in url:  # Binder; see binder/postBuild
-                button["url"] = url.replace("lab/tree/book/", "lab/tree/my-notebooks/")
+            binder, tree_path, _ = button.get("url", "").partition("urlpath=lab/tree/")
+            if tree_path:  # see binder/postBuild
+                button["url"] = f"{binder}{tree_path}my-notebooks/{notebook}"
 
 
 def setup(app: Sphinx) -> dict[str, bool]:

@@ -17,6 +17,17 @@ from metro_repro.traffic.line import outbound_platforms
 
 DEMANDS = range(13)  # passengers per second at each platform
 SCRIPTS = "model.js", "drawing.js", "controls.js"
+# What the site's theme gives the element.
+THEME = """html {
+  --pst-color-text-base: #222832;
+  --pst-color-text-muted: #48566b;
+  --pst-color-background: #fff;
+  --pst-color-surface: #f3f4f5;
+  --pst-color-accent: #c132af;
+  background: #fff;
+  font-family: sans-serif;
+}
+"""
 
 Entry = list[float | None]
 
@@ -78,21 +89,36 @@ def laws(line: mr.Line) -> dict[str, list[list[Entry]]]:
     }
 
 
+def markup() -> str:
+    """The element, with its data inside it."""
+    line = mr.line14()
+    data = {"line": geometry(line), "laws": laws(line)}
+    template = Path(__file__).with_suffix(".html").read_text(encoding="utf-8")
+    return Template(template).substitute(
+        most_trains=line.n_segments - 1,
+        most_demand=DEMANDS[-1],
+        jammed=f"{mr.headway(line, 62):.0f}",
+        free=f"{mr.headway(line, 21):.0f}",
+        data=json.dumps(data, separators=(",", ":"), allow_nan=False).replace("<", r"\u003c"),
+    )
+
+
+def page_alone() -> str:
+    """The live line as one file that needs no site, for a notebook to show."""
+    static = Path(__file__).parents[1] / "_static" / "live-line"
+    style = (static / "live-line.css").read_text(encoding="utf-8")
+    scripts = "\n".join((static / name).read_text(encoding="utf-8") for name in SCRIPTS)
+    return (
+        '<!doctype html><html lang="en"><meta charset="utf-8"><title>The live line</title>'
+        f"<style>{THEME}{style}</style><script>{scripts}</script>{markup()}</html>"
+    )
+
+
 class LiveLine(SphinxDirective):
     """Line 14 to play with. Where no script can run, as in the PDF, its picture."""
 
     def run(self) -> list[nodes.Node]:
-        line = mr.line14()
-        data = {"line": geometry(line), "laws": laws(line)}
-        markup = Path(__file__).with_suffix(".html").read_text(encoding="utf-8")
-        html = Template(markup).substitute(
-            most_trains=line.n_segments - 1,
-            most_demand=DEMANDS[-1],
-            jammed=f"{mr.headway(line, 62):.0f}",
-            free=f"{mr.headway(line, 21):.0f}",
-            data=json.dumps(data, separators=(",", ":"), allow_nan=False).replace("<", r"\u003c"),
-        )
-        return [nodes.raw("", html, format="html")]
+        return [nodes.raw("", markup(), format="html")]
 
 
 def add_scripts(app: Sphinx, page: str, template: str, context: Any, tree: Any) -> None:

@@ -14,6 +14,7 @@ from typing import Any
 
 from docutils import nodes
 from myst_nb.core import render
+from plotly.offline import get_plotlyjs
 from sphinx import addnodes
 from sphinx.application import Sphinx
 from sphinx.util.docutils import SphinxDirective
@@ -48,10 +49,12 @@ class Scorecard(SphinxDirective):
         for result in results:
             if not result.passed:
                 raise self.error(f"a claim fails: {result}")
-        counts = nodes.bullet_list()
-        for count, meaning in scorecard.summary(results):
-            counts += nodes.list_item("", labelled(f"{count}:", f"{meaning}."))
-        page = [nodes.paragraph(text=scorecard.tally(results)), counts]
+        page: list[nodes.Node] = [nodes.paragraph(text=scorecard.tally(results))]
+        for opening, lines in scorecard.summary(results).items():
+            counts = nodes.bullet_list()
+            for count, meaning in lines:
+                counts += nodes.list_item("", labelled(f"{count}:", f"{meaning}."))
+            page += [nodes.paragraph(text=opening), counts]
         content = nodes.Element()
         self.state.nested_parse(self.content, self.content_offset, content)
         page += content.children
@@ -73,7 +76,7 @@ class Scorecard(SphinxDirective):
             refdoc=self.env.docname,
             refdomain="std",
             reftype="ref",
-            reftarget=f"ch{entry.chapter}",
+            reftarget=entry.place,
             refexplicit=True,
             refwarn=True,
         )
@@ -123,6 +126,19 @@ def drop_thebe(
             for asset in context.get(kind, [])
             if "thebe" not in f"{asset.filename}{asset.attributes}".lower()
         ]
+
+
+def share_plotly(app: Sphinx, tree: nodes.document) -> None:
+    """An explorer carries plotly's whole script. On the site, all of them load one copy."""
+    for raw in tree.findall(nodes.raw):
+        html = raw.astext()
+        if html.startswith('<div class="explorer"'):
+            opening, script, rest = html.partition(get_plotlyjs())
+            if not script:
+                raise ValueError("an explorer does not hold plotly's script as expected")
+            before = opening[: opening.rindex("<script")]
+            raw[:] = [nodes.Text(f'{before}<script src="../_static/plotly.min.js">{rest}')]
+            raw.rawsource = ""
 
 
 def copy_plotly(app: Sphinx, error: Exception | None) -> None:
@@ -178,6 +194,8 @@ def setup(app: Sphinx) -> dict[str, bool]:
     app.connect("builder-inited", run_chapters_in_parallel)
     app.add_directive("scorecard", Scorecard)
     app.connect("config-inited", add_repository)
+    app.config.html_search_scorer = str(Path(__file__).with_name("search_scorer.js"))
     app.connect("html-page-context", drop_thebe, priority=900)
+    app.connect("doctree-read", share_plotly)
     app.connect("build-finished", copy_plotly)
     return {"parallel_read_safe": True, "parallel_write_safe": True}

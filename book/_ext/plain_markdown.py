@@ -7,13 +7,17 @@ from collections import Counter
 from collections.abc import Iterator
 from dataclasses import dataclass, field
 from pathlib import Path
+from urllib.parse import quote
 
 import nbformat
 import pybtex.database
 from pybtex.richtext import Text
 from pybtex.style.formatting.plain import Style
 
+from text_pages import read_text_page, runs
+
 TARGET = re.compile(r"^\((\S+)\)=\n", re.M)
+HEADING = re.compile(r"^\((\S+)\)=\n(?:##+ (.*))?", re.M)
 EQUATION = re.compile(r"\$\$((?:(?!\$\$).)*)\$\$(?: \((\S+)\))?", re.S)
 BOX = re.compile(r"^(```|:::)\{([\w:]+)\} ?([^\n]*)\n((?::\w+:[^\n]*\n)*)(.*?)^\1$", re.M | re.S)
 ROLE = re.compile(r"\{([\w:]+)\}`([^`]*)`")
@@ -22,17 +26,22 @@ LINK = re.compile(r"\[([^\]\n]*)\]\(([\w.-]+)\)")
 
 @dataclass(frozen=True)
 class Target:
-    """What a label stands for: its page's name, and how the text refers to it."""
+    """What a label stands for: its page's name, and how the text refers to it.
+
+    A section has no such name, but it has a `heading`. A page or a paragraph has neither.
+    """
 
     page: str
     name: str
+    heading: str = ""
 
 
 @dataclass(frozen=True)
 class Book:
-    """The chapters, and all that one page may need to know about the others.
+    """The pages as notebooks, and all that one page may need to know about the others.
 
-    `site` is the address of the folder with the built pages. Without it, links lead to the sources.
+    `site` is the address of the folder with the built pages. Only the pages that run are then
+    among the `notebooks`. With no site to link to, every page is.
     """
 
     folder: Path
@@ -42,11 +51,16 @@ class Book:
     works: pybtex.database.BibliographyData
     site: str | None
 
+    @property
+    def published(self) -> bool:
+        """Whether the site has an address that holds wherever a notebook is taken."""
+        return "://" in (self.site or "")
+
     def address(self, page: str) -> str:
         """A notebook lies beside the others, unless there is a published site to send it to."""
-        if page in self.notebooks and "://" not in (self.site or ""):
+        if page in self.notebooks and not self.published:
             return f"{page}.ipynb"
-        return f"{self.site}{page}.html" if self.site else f"../book/{page}.md"
+        return f"{self.site}{page}.html"
 
 
 def figure_of(cell: nbformat.NotebookNode) -> dict[str, str] | None:
@@ -71,6 +85,14 @@ def numbered(page: str, notebook: nbformat.NotebookNode) -> Iterator[tuple[str, 
         yield label, Target(page, form.format(f"{chapter}{count[form]}"))
 
 
+def headings(page: str, notebook: nbformat.NotebookNode) -> Iterator[tuple[str, Target]]:
+    """The labels that stand before a page's title, a section or a paragraph."""
+    for cell in notebook.cells:
+        if cell.cell_type == "markdown":
+            for label, heading in HEADING.findall(cell.source):
+                yield label, Target(page, "", heading)
+
+
 def quoted(path: Path, notebook: nbformat.NotebookNode) -> dict[str, str]:
     """What a chapter handed to `quote`. A build moves that from the outputs to another file."""
     moved = path.with_suffix(".glue.json")
@@ -87,13 +109,14 @@ def read_book(folder: Path, executed: Path | None = None, site: str | None = Non
     paths = {path.stem: (executed or folder) / path.name for path in sorted(folder.glob("*.ipynb"))}
     notebooks = {page: nbformat.read(path, as_version=4) for page, path in paths.items()}
     quotes = {page: quoted(path, notebooks[page]) for page, path in paths.items()}
-    texts = {path.stem: path.read_text(encoding="utf-8") for path in folder.glob("*.md")}
+    text_pages = {path: read_text_page(path) for path in sorted(folder.glob("*.md"))}
     labelled: list[tuple[str, Target]] = []
-    for page, notebook in notebooks.items():
-        texts[page] = "\n".join(c.source for c in notebook.cells if c.cell_type == "markdown")
+    for page, notebook in (notebooks | {p.stem: n for p, n in text_pages.items()}).items():
         labelled += numbered(page, notebook)
-    for page, text in texts.items():
-        labelled += [(label, Target(page, "")) for label in TARGET.findall(text)]
+        labelled += headings(page, notebook)
+    for path, notebook in text_pages.items():
+        if site is None or runs(path):
+            notebooks[path.stem] = notebook
     # Sphinx would warn of this, but not when it reads the two pages in parallel.
     if twice := [label for label, n in Counter(key for key, _ in labelled).items() if n > 1]:
         raise ValueError(f"two things have the label {twice[0]}")
@@ -133,6 +156,8 @@ class Page:
             return f"{address}#{'equation-' * target.name.startswith('(')}{label}"
         if target.name.startswith("Exercise"):  # JupyterLab finds a heading more surely
             return f"{address}#{target.name.replace(' ', '-')}"
+        if target.heading:
+            return f"{address}#{quote(target.heading.replace(' ', '-'))}"
         return f"{address}#{label}" if target.name else address or "#"
 
     def _link(self, match: re.Match[str]) -> str:
@@ -162,7 +187,9 @@ class Page:
         if role == "download":
             text, name = key.removesuffix(">").split(" <")
             self.files.append(name)
-            return f"[{text}]({name})"
+            return f"[{text}]({Path(name).name})"
+        if role in ("py:func", "py:class"):
+            return f"`{key.rpartition('.')[2]}`"
         if role in ("cite:p", "cite:t", "cite:year"):
             return self._citation(role, key)
         raise ValueError(f"{self.name}: the role {{{role}}} has no plain form")
@@ -180,6 +207,9 @@ class Page:
     def _box(self, match: re.Match[str]) -> str:
         _, kind, title, options, body = match.groups()
         body = BOX.sub(self._box, body).strip()
+        if kind == "bibliography":  # the list ends the page, as in a chapter
+            self.cited.update(self.book.works.entries)
+            return ""
         if kind == "dropdown":
             return f"<details>\n<summary>{title}</summary>\n\n{body}\n\n</details>"
         if kind == "exercise":

@@ -1,4 +1,4 @@
-"""Write a clean notebook for each chapter: plain Markdown, no solutions, and checks to run.
+"""Write a clean notebook for each page: plain Markdown, no solutions, and checks to run.
 
 As a program, it writes a reader's own copies into the folder that it is given.
 """
@@ -11,11 +11,15 @@ import shutil
 import sys
 from collections.abc import Iterator
 from pathlib import Path
+from urllib.parse import urljoin
 
 import nbformat
 from nbformat.v4 import new_code_cell, new_markdown_cell, new_notebook
 
+from live_line import page_alone
+from package_wheel import WHEEL, build_wheel
 from plain_markdown import Book, Page, anchor, figure_of, read_book
+from text_pages import LIVE_LINE
 
 Cell = nbformat.NotebookNode
 Question = tuple[str, object, float]  # its words, its answer, and the error allowed
@@ -24,9 +28,9 @@ KERNEL = {"display_name": "Python 3", "language": "python", "name": "python3"}
 ANSWER = re.compile(r"(.*?)(?: ± ([\d.]+))?: (.*)")
 PREFACE = (
     "*This notebook is a page of the book* Max-plus traffic on a metro line. *Choose Run All Cells "
-    "to draw its figures. It needs the book's package, `metro_repro`. If Python cannot find that, "
-    'run `pip install ".[explore]"` in the project\'s folder. Cells that only draw or prepare '
-    "something are folded.*"
+    "to draw its figures. It needs Python 3.11 or later. The first cell installs the book's "
+    "package if that is missing, from {wheel}. Cells that only draw or prepare something are "
+    "folded.*"
 )
 HOW_TO = (
     "Under each exercise is an empty cell for your work. Many also have a second cell, which "
@@ -64,6 +68,24 @@ def checker_cell(page: Page) -> Cell:
     source = Path(__file__).with_name("answer_check.py").read_text(encoding="utf-8").strip()
     key = base64.b64encode(json.dumps(questions(page)).encode()).decode()
     return code(re.sub(r'(?<=KEY = ")[^"]*', key, source), folded=True)
+
+
+def opening_cells(book: Book, title: str) -> list[Cell]:
+    """The title, how to run the notebook, and the cell that installs the package."""
+    if book.published:
+        wheel = urljoin(str(book.site), f"../notebooks/{WHEEL}")
+        link = f"[the book's site]({wheel})"
+    else:
+        wheel = WHEEL
+        link = (
+            f"the file [`{WHEEL}`]({WHEEL}), which must lie beside this notebook. "
+            "The site's download button offers it"
+        )
+    source = Path(__file__).with_name("install_cell.py").read_text(encoding="utf-8").strip()
+    return [
+        new_markdown_cell(f"{title}\n\n{PREFACE.format(wheel=link)}"),
+        code(source.replace('WHEEL = ""', f"WHEEL = {wheel!r}"), folded=True),
+    ]
 
 
 def check_cell(number: str, asked: list[Question]) -> Cell:
@@ -127,9 +149,10 @@ def reader_cells(page: Page) -> Iterator[Cell]:
 def reader_notebook(page: Page) -> nbformat.NotebookNode:
     """The page as a notebook that has not been run."""
     cells = list(reader_cells(page))
-    title, _, opening = cells[0].source.partition("\n\n")
-    number = f"{int(page.name[:2])}. " if page.name[0].isdigit() else ""
-    cells[0].source = f"# {number}{title.removeprefix('# ')}\n\n{PREFACE}\n\n{opening}"
+    if any(cell.cell_type == "code" for cell in cells):
+        title, _, cells[0].source = cells[0].source.partition("\n\n")
+        number = f"{int(page.name[:2])}. " if page.name[0].isdigit() else ""
+        cells[:0] = opening_cells(page.book, f"# {number}{title.removeprefix('# ')}")
     if page.cited:
         cells.append(new_markdown_cell(page.references()))
     for index, cell in enumerate(cells):
@@ -150,8 +173,9 @@ def write_notebooks(book: Book, folder: Path, replace: bool) -> list[Path]:
         else:
             kept.append(path)
         for file in page.files:
-            if replace or not (folder / file).exists():
-                shutil.copyfile(book.folder / file, folder / file)
+            copy = folder / Path(file).name
+            if replace or not copy.exists():
+                shutil.copyfile(book.folder / file, copy)
     return kept
 
 
@@ -159,6 +183,8 @@ if __name__ == "__main__":
     (destination,) = sys.argv[1:]
     chapters = read_book(Path(__file__).parents[1])
     yours = len(write_notebooks(chapters, Path(destination), replace=False))
+    (Path(destination) / LIVE_LINE).write_text(page_alone(), encoding="utf-8")
+    build_wheel(chapters.folder.parent, Path(destination))
     print(f"Notebooks in {destination}: {len(chapters.notebooks) - yours} new, {yours} left alone.")
     if yours:
         print("For a fresh copy of one, rename or delete it and run this again.")

@@ -28,7 +28,7 @@ class Explorer:
             config | {"responsive": True},
             auto_play=False,
             full_html=False,
-            include_plotlyjs="../_static/plotly.min.js",
+            include_plotlyjs=True,  # so that it works in a JupyterLab with no plotly extension
         )
         return {
             "application/vnd.plotly.v1+json": json.loads(self.figure.to_json())

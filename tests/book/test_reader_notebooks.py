@@ -3,12 +3,15 @@
 import copy
 import re
 import shutil
+from urllib.parse import unquote
 
 import numpy as np
 import pytest
 from notebooks import CHAPTERS, NOTEBOOKS, cells
 
 nbclient = pytest.importorskip("nbclient", reason="needs the book's requirements")
+from live_line import page_alone  # noqa: E402
+from package_wheel import WHEEL  # noqa: E402
 from plain_markdown import Page, read_book  # noqa: E402
 from reader_notebooks import (  # noqa: E402
     checker_cell,
@@ -16,9 +19,11 @@ from reader_notebooks import (  # noqa: E402
     reader_notebook,
     write_notebooks,
 )
+from text_pages import LIVE_LINE  # noqa: E402
 
 FOLDER = NOTEBOOKS[0].parent
-each_page = pytest.mark.parametrize("name", [path.stem for path in NOTEBOOKS])
+PAGES = [path.stem for path in [*NOTEBOOKS, *sorted(FOLDER.glob("*.md"))]]
+each_page = pytest.mark.parametrize("name", PAGES)
 
 
 @pytest.fixture(scope="module")
@@ -35,7 +40,7 @@ def text(notebook, kind="markdown"):
     return "\n".join(cell.source for cell in notebook.cells if cell.cell_type == kind)
 
 
-@each_page
+@pytest.mark.parametrize("name", [path.stem for path in NOTEBOOKS])
 def test_it_runs_alone_in_an_empty_folder(clean, name, tmp_path):
     notebook = copy.deepcopy(clean[name])
     nbclient.NotebookClient(notebook, resources={"metadata": {"path": tmp_path}}).execute()
@@ -45,6 +50,17 @@ def test_it_runs_alone_in_an_empty_folder(clean, name, tmp_path):
     assert pictures == len(re.findall(r"^\*\*Fig\. ", text(notebook), re.M))
     printed = "".join(output.get("text", "") for output in outputs)
     assert printed.count("not answered yet") == text(notebook, "code").count("\n    ...,")
+
+
+@pytest.mark.parametrize(
+    ("name", "shown"),
+    [("live-line", "Cause bunching"), ("scorecard", "checks pass"), ("api", "Help on package")],
+)
+def test_a_cell_stands_in_for_what_only_the_site_can_make(clean, name, shown, tmp_path):
+    (tmp_path / LIVE_LINE).write_text(page_alone(), encoding="utf-8")
+    notebook = copy.deepcopy(clean[name])
+    nbclient.NotebookClient(notebook, resources={"metadata": {"path": tmp_path}}).execute()
+    assert shown in str([cell.get("outputs") for cell in notebook.cells])
 
 
 @each_page
@@ -59,17 +75,18 @@ def test_links_lead_somewhere(clean, name):
     for path, fragment in re.findall(r"\]\(([^)#]*)#?([^)]*)\)", text(clean[name])):
         if path.endswith(".ipynb") or not path:
             there = text(clean[path.removesuffix(".ipynb") or name])
-            heading = f"## {fragment.replace('-', ' ')}\n"
-            assert not fragment or f'id="{fragment}"' in there or heading in there
-        else:
-            assert (FOLDER / path).is_file()
+            headings = [line.replace(" ", "-") for line in re.findall(r"^#+ (.*)", there, re.M)]
+            assert not fragment or f'id="{fragment}"' in there or unquote(fragment) in headings
+        else:  # never a page of Markdown, which JupyterLab would show as raw text
+            assert path in (WHEEL, "real-lines.csv", "line14.csv") or path.startswith("https://")
 
 
 def test_a_published_notebook_links_to_the_site():
     published = read_book(FOLDER, site="https://example.org/metro/book/")
     links = re.findall(r"\]\(([^#][^)]*)\)", text(reader_notebook(Page(published, "05-headway"))))
     assert "https://example.org/metro/book/04-line.html#ex-clock" in links
-    assert all(link.startswith("https://example.org/metro/book/") for link in links)
+    assert links[0] == f"https://example.org/metro/notebooks/{WHEEL}"
+    assert all(link.startswith("https://example.org/metro/book/") for link in links[1:])
 
 
 @pytest.mark.parametrize("path", CHAPTERS, ids=lambda path: path.stem)
@@ -151,7 +168,8 @@ def test_unknown_markup_stops_the_build(book, source):
 
 
 def test_a_label_used_twice_stops_the_build(tmp_path):
-    shutil.copytree(FOLDER, tmp_path, dirs_exist_ok=True)
+    for path in NOTEBOOKS:
+        shutil.copy(path, tmp_path)
     (tmp_path / "more.md").write_text("(fig-bunch)=\n# More\n")
     with pytest.raises(ValueError, match="label fig-bunch"):
         read_book(tmp_path)

@@ -5,6 +5,8 @@ from urllib.parse import unquote, urlsplit
 
 import pytest
 
+from text_pages import runs
+
 BOOK = Path(__file__).parents[2] / "book"
 SOURCES = {
     f"book/{p.stem}.html": p for p in sorted(BOOK.iterdir()) if p.suffix in (".ipynb", ".md")
@@ -43,10 +45,14 @@ def test_page(page, origin, site, name):
 
     source = SOURCES[name].read_text(encoding="utf-8") if name in SOURCES else ""
     figures = page.locator("figure:has(img[alt]):has(.caption-number)")
-    assert figures.count() == page.locator("article img").count() == source.count('"<Figure>"')
+    assert figures.count() == source.count('"<Figure>"')
+    small = source.count("mystnb: {image")  # pictures with no caption
+    assert page.locator("article img[alt]").count() == figures.count() + small
+    assert page.locator("article img:not([alt])").count() == 0
     assert page.locator(".explorer").count() == source.count('"<Explorer>"')
-    if '"cells"' in source:
-        assert page.locator("a[href$='.ipynb']").count() >= 1
+    if '"cells"' in source or "{code-cell}" in source:
+        assert page.locator("a[href^='../notebooks/'][href$='.ipynb']").count() == 1
+        assert page.locator("a[href^='../notebooks/'][href$='.whl']").count() == 1
 
     for explorer in page.locator(".explorer").all():
         rail = explorer.locator(".slider-rail-touch-rect")
@@ -57,7 +63,7 @@ def test_page(page, origin, site, name):
         )
 
 
-@pytest.mark.parametrize("name", [name for name in SOURCES if SOURCES[name].suffix == ".ipynb"])
+@pytest.mark.parametrize("name", [name for name in SOURCES if runs(SOURCES[name])])
 def test_code_fits_the_column_on_a_desktop(page, origin, name):
     page.set_viewport_size({"width": 1200, "height": 900})  # the narrowest with both sidebars
     page.goto(origin + name)
@@ -74,6 +80,15 @@ def test_code_fits_the_column_on_a_desktop(page, origin, name):
 def test_search(page, origin):
     page.goto(origin + "search.html?q=bunching")
     page.locator("#search-results a[href*='07-instability']").first.wait_for()
+
+
+@pytest.mark.parametrize("number", ["II.1", "II.2", "II.3", "III.1", "III.2", "V.1", "V.2", "V.3"])
+def test_search_leads_to_a_theorems_section(page, origin, number):
+    page.goto(f"{origin}search.html?q=Theorem+{number}")
+    page.locator("#search-results p.search-summary", has_text="Search finished").wait_for()
+    links = page.eval_on_selector_all("#search-results li > a", "all => all.map(a => a.href)")
+    anchor = "#theorem-" + number.lower().replace(".", "-")
+    assert any(link.endswith(anchor) and "/book/0" in link for link in links[:3]), links[:3]
 
 
 def test_the_api_page_takes_no_words_for_a_type(site):

@@ -1,0 +1,84 @@
+"""The page "The paper, item by item": its lines of Python, its links and its verdicts."""
+
+import re
+from pathlib import Path
+
+import pytest
+
+pytest.importorskip("myst_nb", reason="needs the book's requirements")
+from metro_repro.paper import scorecard
+from metro_repro.paper.checks.exhibits import EXHIBITS
+from metro_repro.paper.claims import CLAIMS, verify
+from plain_markdown import read_book
+from text_pages import read_text_page
+
+FOLDER = Path(__file__).parents[2] / "book"
+ITEM = re.compile(r"### (.*)\n\n.*\n\n\*\*(.*)\*\* · .*(?:\((\S+)\)|`(\S+)`)$")
+CELLS = read_text_page(FOLDER / "paper.md").cells
+SETUP = CELLS[1].source
+ITEMS = {}  # for each heading: the verdict, the label that it links to, and the line of Python
+for prose, code in zip(CELLS[2::2], CELLS[3::2], strict=True):
+    name, verdict, link, role = ITEM.search(prose.source).groups()
+    ITEMS[name] = verdict.lower(), link or role, code.source
+
+
+def test_it_has_every_item_in_the_papers_order():
+    theorems = ["II.1", "II.2", "II.3", "III.1", "III.2", "V.1", "V.2", "V.3"]
+    for kind, numbers in ("Theorem", theorems), ("Figure", "123456"), ("Table", ["I", "II", "III"]):
+        assert [name for name in ITEMS if kind in name] == [f"{kind} {n}" for n in numbers]
+    equations = []
+    for name in ITEMS:
+        if name.startswith("Equation"):
+            ends = [int(number) for number in re.findall(r"\d+", name)]
+            equations += range(ends[0], ends[-1] + 1)
+    assert equations == [n for n in range(1, 30) if n not in (16, 17)]  # those are Theorem III.2
+
+
+@pytest.mark.parametrize("name", ITEMS)
+def test_a_line_needs_only_the_first_cell(name, capsys):
+    names, line = {}, ITEMS[name][2]
+    exec(re.sub(r"^%.*", "", SETUP, flags=re.M), names)
+    assert "\n" not in line and len(line) <= 72
+    assert eval(line, names) is not None or capsys.readouterr().out
+
+
+@pytest.mark.parametrize(
+    "name",
+    ["Theorem II.3", "Equations (5) to (7)", "Theorem III.1", "Theorem III.2", "Theorem V.1"],
+)
+def test_two_routes_agree(name):
+    names = {}
+    exec(re.sub(r"^%.*", "", SETUP, flags=re.M), names)
+    first, second = eval(ITEMS[name][2], names)
+    assert first == pytest.approx(second, rel=1e-3)
+
+
+def test_verdicts_and_places_are_the_scorecards():
+    checks = list(verify())
+    verdicts = scorecard.verdicts(checks)
+    places = {check.part_of: check.place for check in reversed(checks)}  # of the first check
+    expected = {name: (verdict, places[name]) for name, verdict in verdicts.items()}
+    expected |= {exhibit.name: (exhibit.verdict, exhibit.place) for exhibit in EXHIBITS}
+    results = {
+        "Equations (5) to (7)": "Relations of averages",
+        "Equations (13) to (15)": "The three phases",
+        "Equations (19) to (21)": "Instability without control",
+        "Equation (22)": "Instability without control",
+        "Equation (25)": "d(K)/K finds h",
+        "Equation (26)": "Light demand is free",
+    }
+    for name, (verdict, place, _) in ITEMS.items():
+        if not name.startswith("Equation"):
+            assert (verdict, place) == expected[name], name
+        else:
+            assert verdict == (verdicts[results[name]] if name in results else "coded as printed")
+
+
+def test_every_place_is_in_the_chapter_that_is_named():
+    targets = read_book(FOLDER).targets
+    for entry in [*CLAIMS, *EXHIBITS]:
+        assert targets[entry.place].page.startswith(f"{entry.chapter:02}-"), entry.place
+    for prose, (name, (_, place, _)) in zip(CELLS[2::2], ITEMS.items(), strict=True):
+        chapter = re.search(r"· \[?Chapter (\d+)", prose.source)[1]
+        assert int(targets[place].page[:2]) == int(chapter), name
+        assert not name.startswith("Theorem") or targets[place].heading == name

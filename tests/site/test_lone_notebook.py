@@ -1,0 +1,109 @@
+"""A downloaded notebook, in a new environment that has only JupyterLab."""
+
+import re
+import secrets
+import shutil
+import subprocess
+import time
+import venv
+from pathlib import Path
+
+import nbformat
+import pytest
+
+from package_wheel import WHEEL
+from plain_markdown import Page, read_book
+from reader_notebooks import reader_notebook
+
+ROOT = Path(__file__).parents[2]
+PATIENCE = 600_000  # milliseconds; pip may have much to fetch
+
+
+@pytest.fixture(scope="module")
+def environment(tmp_path_factory):
+    """The folder of its programs."""
+    folder = tmp_path_factory.mktemp("environment")
+    venv.create(folder, with_pip=True)
+    pin = re.search(r"^jupyterlab==\S+", (ROOT / "requirements.txt").read_text(), re.M)[0]
+    subprocess.run([folder / "bin" / "pip", "install", "--quiet", pin], check=True)
+    return folder / "bin"
+
+
+@pytest.fixture
+def bare(environment):
+    """The same, without what an earlier test's notebook installed of ours."""
+    remove = "uninstall", "--quiet", "--yes", "metro-repro", "plotly"
+    subprocess.run([environment / "pip", *remove], check=True, capture_output=True)
+    return environment
+
+
+def download(name, site, folder):
+    """The notebook of a site with this address for its pages."""
+    notebook = reader_notebook(Page(read_book(ROOT / "book", site=site), name))
+    nbformat.write(notebook, folder / f"{name}.ipynb")
+
+
+def start_lab(programs, folder):
+    """The process, and the address of its file browser."""
+    token, log = secrets.token_hex(), folder.parent / f"{folder.name}.log"
+    options = [
+        "--no-browser",
+        "--allow-root",
+        "--expose-app-in-browser",
+        "--ip=127.0.0.1",
+        f"--IdentityProvider.token={token}",
+        f"--LabApp.workspaces_dir={folder.parent / 'workspaces'}",
+        "--LabApp.extension_manager=readonly",
+        "--LabApp.check_for_updates_class=jupyterlab.NeverCheckForUpdate",
+    ]
+    with log.open("w") as output:
+        lab = subprocess.Popen([programs / "jupyter-lab", *options], cwd=folder, stderr=output)
+    while not (address := re.search(r"http://127\.0\.0\.1:\d+/lab", log.read_text())):
+        assert lab.poll() is None, log.read_text()
+        time.sleep(0.2)
+    return lab, f"{address[0]}/tree/{{}}?token={token}"
+
+
+def test_from_the_published_site_in_jupyterlab(bare, browser, origin, tmp_path):
+    """The page is opened before plotly is installed, so it lacks plotly's extension."""
+    download("06-phases", f"{origin}book/", tmp_path)
+    lab, address = start_lab(bare, tmp_path)
+    page = browser.new_page(viewport={"width": 1200, "height": 30_000})  # Lab draws what it shows
+    page.set_default_timeout(PATIENCE)
+    try:
+        page.goto(address.format("06-phases.ipynb"))
+        page.get_by_text(re.compile(r"Python 3.*\| Idle")).wait_for()
+        assert page.locator(f"a[href='{origin}notebooks/{WHEEL}']").count() == 1
+        page.evaluate("() => { jupyterapp.commands.execute('notebook:run-all-cells') }")
+        outputs = page.locator(".jp-OutputArea-output")
+        failure = page.locator("[data-mime-type='application/vnd.jupyter.stderr']")
+        outputs.get_by_text("not answered yet").or_(failure).first.wait_for()
+        assert failure.all_inner_texts() == []
+        assert outputs.locator("img").count() == 4
+
+        explorer = page.locator(".jp-RenderedHTML .explorer")
+        before = explorer.locator(".gtitle").text_content()
+        explorer.locator(".slider-rail-touch-rect").click(position={"x": 500, "y": 10})
+        explorer.locator(".gtitle").filter(has_not_text=before).wait_for(timeout=10_000)
+        assert explorer.bounding_box()["height"] > 300
+    finally:
+        page.close()
+        lab.terminate()
+        lab.wait()
+    subprocess.run([bare / "python", "-c", "import numba, plotly"], check=True)
+
+
+def test_from_a_wheel_beside_it(bare, site, tmp_path):
+    def run():
+        command = [bare / "jupyter-execute", "paper.ipynb", "--inplace"]
+        return subprocess.run(command, cwd=tmp_path, capture_output=True, text=True)
+
+    download("paper", "../book/", tmp_path)
+    refused = run()
+    assert refused.returncode and f"Put {WHEEL} in {tmp_path}" in refused.stderr
+
+    shutil.copy(site / "notebooks" / WHEEL, tmp_path)
+    done = run()
+    assert done.returncode == 0, done.stderr
+    saved = (tmp_path / "paper.ipynb").read_text(encoding="utf-8")
+    assert saved.count('"image/png"') == 7
