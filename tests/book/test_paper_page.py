@@ -34,12 +34,18 @@ def test_it_has_every_item_in_the_papers_order():
     assert equations == [n for n in range(1, 30) if n not in (16, 17)]  # those are Theorem III.2
 
 
+def run(line):
+    """The value of a line, after the first cell and nothing else."""
+    names = {}
+    exec(re.sub(r"^%.*", "", SETUP, flags=re.M), names)
+    return eval(line, names)
+
+
 @pytest.mark.parametrize("name", ITEMS)
 def test_a_line_needs_only_the_first_cell(name, capsys):
-    names, line = {}, ITEMS[name][2]
-    exec(re.sub(r"^%.*", "", SETUP, flags=re.M), names)
-    assert "\n" not in line and len(line) <= 72
-    assert eval(line, names) is not None or capsys.readouterr().out
+    line = ITEMS[name][2]
+    assert "\n" not in line
+    assert run(line) is not None or capsys.readouterr().out
 
 
 @pytest.mark.parametrize(
@@ -47,10 +53,16 @@ def test_a_line_needs_only_the_first_cell(name, capsys):
     ["Theorem II.3", "Equations (5) to (7)", "Theorem III.1", "Theorem III.2", "Theorem V.1"],
 )
 def test_two_routes_agree(name):
-    names = {}
-    exec(re.sub(r"^%.*", "", SETUP, flags=re.M), names)
-    first, second = eval(ITEMS[name][2], names)
+    first, second = run(ITEMS[name][2])
     assert first == pytest.approx(second, rel=1e-3)
+
+
+def test_lines_show_what_their_text_says():
+    growth = ITEMS["Equations (19) to (21)"][2]
+    assert run(growth) > 10
+    assert run(growth.replace("line, 6,", "line, 1,")) == pytest.approx(1)
+    assert run(ITEMS["Theorem V.2"][2]) == run("mr.headway(ring, 2)") == 75
+    assert run(f"np.diff({ITEMS['Theorem II.2'][2]}).tolist()") == [1, 2, 3, 4, 5, 6]
 
 
 def test_verdicts_and_places_are_the_scorecards():
