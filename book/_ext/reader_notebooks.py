@@ -28,7 +28,7 @@ KERNEL = {"display_name": "Python 3", "language": "python", "name": "python3"}
 ANSWER = re.compile(r"(.*?)(?: ± ([\d.]+))?: (.*)")
 PREFACE = (
     "*This notebook is a page of the book* Max-plus traffic on a metro line. *Choose Run All Cells "
-    "to draw its figures. It needs Python 3.11 or later. The first cell installs the book's "
+    "to draw its figures. It needs Python 3.11 or later. The cell below installs the book's "
     "package if that is missing, from {wheel}. Cells that only draw or prepare something are "
     "folded.*"
 )

@@ -16,6 +16,8 @@ FOLDER = Path(__file__).parents[2] / "book"
 ITEM = re.compile(r"### (.*)\n\n.*\n\n\*\*(.*)\*\* · .*(?:\((\S+)\)|`(\S+)`)$")
 CELLS = read_text_page(FOLDER / "paper.md").cells
 SETUP = CELLS[1].source
+OWN = SETUP.replace("mr.line14(design)", "mr.build_line(list('ABCD'), [900, 700, 1300])")
+OWN = OWN.replace('reading = "all-nodes"', 'reading = "platforms"')
 ITEMS = {}  # for each heading: the verdict, the label that it links to, and the line of Python
 for prose, code in zip(CELLS[2::2], CELLS[3::2], strict=True):
     name, verdict, link, role = ITEM.search(prose.source).groups()
@@ -34,34 +36,38 @@ def test_it_has_every_item_in_the_papers_order():
     assert equations == [n for n in range(1, 30) if n not in (16, 17)]  # those are Theorem III.2
 
 
-def run(line):
-    """The value of a line, after the first cell and nothing else."""
+def run(line, setup=SETUP):
+    """The value of a line, after the set-up cell and nothing else."""
     names = {}
-    exec(re.sub(r"^%.*", "", SETUP, flags=re.M), names)
+    exec(re.sub(r"^%.*", "", setup, flags=re.M), names)
     return eval(line, names)
 
 
 @pytest.mark.parametrize("name", ITEMS)
-def test_a_line_needs_only_the_first_cell(name, capsys):
+@pytest.mark.parametrize("setup", [SETUP, OWN], ids=["line 14", "another line"])
+def test_a_line_needs_only_the_set_up(name, setup, capsys):
     line = ITEMS[name][2]
     assert "\n" not in line
-    assert run(line) is not None or capsys.readouterr().out
+    assert run(line, setup) is not None or capsys.readouterr().out
 
 
 @pytest.mark.parametrize(
     "name",
-    ["Theorem II.3", "Equations (5) to (7)", "Theorem III.1", "Theorem III.2", "Theorem V.1"],
+    [
+        "Equations (5) to (7)",
+        *(f"Theorem {n}" for n in ("II.1", "II.3", "III.1", "III.2", "V.1", "V.2")),
+    ],
 )
 def test_two_routes_agree(name):
     first, second = run(ITEMS[name][2])
-    assert first == pytest.approx(second, rel=1e-3)
+    assert second == pytest.approx(first, rel=1e-3)
 
 
 def test_lines_show_what_their_text_says():
     growth = ITEMS["Equations (19) to (21)"][2]
     assert run(growth) > 10
     assert run(growth.replace("line, 6,", "line, 1,")) == pytest.approx(1)
-    assert run(ITEMS["Theorem V.2"][2]) == run("mr.headway(ring, 2)") == 75
+    assert run(ITEMS["Control meets demand"][2]) < 9
     assert run(f"np.diff({ITEMS['Theorem II.2'][2]}).tolist()") == [1, 2, 3, 4, 5, 6]
 
 
@@ -77,7 +83,6 @@ def test_verdicts_and_places_are_the_scorecards():
         "Equations (19) to (21)": "Instability without control",
         "Equation (22)": "Instability without control",
         "Equation (25)": "d(K)/K finds h",
-        "Equation (26)": "Light demand is free",
     }
     for name, (verdict, place, _) in ITEMS.items():
         if not name.startswith("Equation"):

@@ -229,8 +229,8 @@ def _theorem_v_3_uneven(e: Evidence) -> Finding:
 
 @SECTION.claim(
     "Control meets demand",
-    "The control keeps the line stable and also carries the passengers who come (as the "
-    "Introduction promises).",
+    "The Introduction calls the control a compromise that satisfies the passengers' demand. We "
+    "take that to mean that all who arrive can board; the case and its numbers are ours.",
     chapter=11,
     place="who-gets-on",
     measure="served of 9 passengers/s, 40 trains",
