@@ -67,7 +67,12 @@ def test_lines_show_what_their_text_says():
     growth = ITEMS["Equations (19) to (21)"][2]
     assert run(growth) > 10
     assert run(growth.replace("line, 6,", "line, 1,")) == pytest.approx(1)
-    assert run(ITEMS["Control meets demand"][2]) < 9
+    assert run(growth.replace("half", "m")) == pytest.approx(1)
+    assert run(growth, OWN) > 10
+    served = ITEMS["Control meets demand"][2]
+    assert run(served) < 9
+    assert run(served, SETUP + "\ntuned = mr.stable_law(line, m, 9)\nmost = m") >= 9
+    assert run("m, most") == (22, 45)
     assert run(f"np.diff({ITEMS['Theorem II.2'][2]}).tolist()") == [1, 2, 3, 4, 5, 6]
 
 
