@@ -1,7 +1,7 @@
-"""The ring's loop, run on a junction's table of links."""
+"""Run a junction (Chapter 15): the ring's recurrence, on a junction's table of links."""
 
-from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
+from functools import cached_property
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -9,95 +9,72 @@ from numpy.typing import ArrayLike
 from metro_repro import _checks as check
 from metro_repro._checks import Floats, Ints
 from metro_repro._errors import DeadlockError
+from metro_repro.junction.deadlock import why_stuck
 from metro_repro.junction.fork import Junction, fork_links, placed
-from metro_repro.traffic.delays import Delays, named_delays
-from metro_repro.traffic.dynamics import DivergenceError, advance, loop_arguments
-from metro_repro.traffic.laws import DwellLaw
-from metro_repro.traffic.run import TrainPath
+from metro_repro.traffic.delays import Delays
+from metro_repro.traffic.dynamics import DivergenceError
+from metro_repro.traffic.laws import DwellLaw, RunLaw
+from metro_repro.traffic.line import Line
+from metro_repro.traffic.links import Links
+from metro_repro.traffic.measures import Measures
+from metro_repro.traffic.prepare import set_up
+from metro_repro.traffic.recurrence import advance
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class JunctionRun:
-    """What `simulate` returns.
+class JunctionRun(Measures):
+    """What `simulate` returns. It has all the measures of a ring's `Run`.
+
+    Where a ring's arrays have a row for each departure and a column for each node, these have a
+    row for each period and a column for each event. So
+    ``run.dwell[:, fork.event_segments == j].ravel()`` lists the dwells at the end of segment j, in
+    order. `skip` counts periods, and mean headways are those on the trunk.
 
     Attributes
     ----------
-    fork, placement, law
+    fork, placement, law, delays, run_law
         What was simulated.
-    events
-        Seconds, with a row for each period and a column for each node of `event_graph`. Row 0 is
-        the start.
+    events, departure
+        Two names for the departures, in seconds. Row 0 is the start. The columns are the nodes of
+        `event_graph`.
+    line
+        ``fork.line``.
+    last_hold
+        With an array of delays, the last period in which it held a train, or 0. Otherwise None.
     """
 
     fork: Junction
     placement: Ints
     law: DwellLaw | None
     events: Floats
+    delays: Delays | Floats = field(default_factory=dict)
+    run_law: RunLaw | None = None
+    last_hold: int | None = None
+    _UNIT = "periods"
 
     def __repr__(self) -> str:
-        return f"<JunctionRun of {self.placement.sum()} trains and {len(self.events) - 1} periods>"
+        return f"<JunctionRun of {self.trains} trains and {self._rounds} periods>"
+
+    @cached_property
+    def line(self) -> Line:  # type: ignore[override]
+        return self.fork.line
+
+    @cached_property
+    def departure(self) -> Floats:  # type: ignore[override]
+        return self.events
 
     def departures(self, segment: int) -> Floats:
         """The times at which trains leave `segment`, in order, the start left out."""
-        visits = self.fork.visits[self.fork.part]
-        j = check.count("segment", segment, 0, len(visits) - 1)
-        first = visits[:j].sum()
-        return self.events[1:, first : first + visits[j]].flatten()
+        j = check.count("segment", segment, 0, self.line.n_segments - 1)
+        return self.events[1:, self.fork.event_segments == j].flatten()
 
-    def mean_headway(self, skip: int | None = None) -> float:
-        """The mean on the trunk, without the first `skip` periods (by default, half)."""
-        last = len(self.events) - 1
-        skip = check.count("skip", last // 2 if skip is None else skip, 0, last - 1)
-        elapsed = (self.events[-1] - self.events[skip]).mean()
-        return float(elapsed / (last - skip) / len(self.fork.pattern))
+    @cached_property
+    def _links(self) -> Links:
+        return fork_links(self.fork, self.placement)
 
-    def paths(self) -> list[TrainPath]:
-        """Each physical train's path, in the order of the segments on which they start.
-
-        A path's ``distance`` is how far the train has run since it entered that segment.
-        """
-        line, links = self.fork.line, fork_links(self.fork, self.placement)
-        n, times, paths = len(links.segment), self.events.ravel(), []
-        after = np.argsort(links.entered % n)  # the same train's next event
-        step = (after - links.entered[after] + n).tolist()  # to it, in `times`
-        first = np.searchsorted(links.segment, range(line.n_segments))
-        for segment in np.flatnonzero(self.placement):
-            at = [int(links.entered[first[segment]])]
-            while (following := at[-1] + step[at[-1] % n]) < len(times):
-                at.append(following)
-            period, event = np.divmod(np.array(at[1:], dtype=np.int64), n)
-            node = links.segment[event]
-            k = (period - 1) * self.fork.visits[self.fork.part[node]] + event - first[node] + 1
-            distance = np.cumsum(np.diff(line.position, prepend=0)[node])
-            arrival = times[at[:-1]] + line.run_time[node]
-            paths.append(TrainPath(node, k, arrival, times[at[1:]], distance))
-        return paths
-
-
-def _stuck(fork: Junction, b: Ints) -> str:
-    """Move trains between the parts for as long as they can, and say what then stops them."""
-    m, sizes, ends = np.bincount(fork.part, b), fork.sizes, np.cumsum(fork.sizes) - 1
-    if m.sum() in (0, len(b)):
-        return "every segment is taken" if m.sum() else "there is no train"
-    merged = forked = 0
-    while True:
-        u, v = (fork.pattern[turn % len(fork.pattern)] for turn in (merged, forked))
-        if m[u] and m[0] < sizes[0]:
-            m[u], m[0], merged = m[u] - 1, m[0] + 1, merged + 1
-        elif m[0] and m[v] < sizes[v]:
-            m[0], m[v], forked = m[0] - 1, m[v] + 1, forked + 1
-        else:
-            break
-    due = f"a train from branch {u}, whose turn it is"
-    waits = [
-        f"the train on segment {ends[w]}, at the end of branch {w}, waits for "
-        + ("the one on segment 0, since the trunk is full" if w == u else due)
-        for w in np.flatnonzero(m[1:]) + 1
-    ]
-    waits += [f"branch {u} is empty, although it is next at the merge"] * (not m[u])
-    last = f"the train on segment {ends[0]}, at the fork, waits for the one on segment "
-    last += f"{ends[v - 1] + 1}, since it is bound for branch {v}, which is full"
-    return "; ".join([*waits, last if m[0] else "and the trunk has no train to send there"])
+    def _distance(self, nodes: Ints) -> Floats:
+        lengths = np.diff(self.line.position, prepend=0)
+        return np.cumsum(lengths[nodes])
 
 
 def simulate(
@@ -107,9 +84,14 @@ def simulate(
     law: DwellLaw | None = None,
     placement: ArrayLike | None = None,
     *,
-    delays: Delays | None = None,
+    delays: Delays | ArrayLike | None = None,
+    start: ArrayLike | None = None,
+    run_law: RunLaw | None = None,
 ) -> JunctionRun:
-    """Run the line from a start of zeros, by the same rule and the same loop as a ring.
+    """Run the line, by the same rule and the same loop as a ring.
+
+    A period has one event for each train that leaves each segment. ``fork.event_segments`` gives
+    each event's segment.
 
     Parameters
     ----------
@@ -120,11 +102,20 @@ def simulate(
     periods
         How often the pattern repeats.
     law
-        As for a ring, with the platforms in the order of ``fork.line``.
+        A `DwellLaw`, with the platforms in the order of ``fork.line``. Make it yourself, as below.
+        ``fork.line`` is only a list of segments, and the ring's formulas and builders (`headway`,
+        `stable_law`, `serving_law`, `running_control`, `steady_state`) do not apply to it: they
+        would take it for one long ring. Only `uncontrolled_law` and `boarding_law`, which look at
+        each platform alone, do.
     placement
         In place of `split`: 1 for each segment that holds a train at the start, else 0.
     delays
-        Maps (k, segment) to the seconds by which the kth departure from that segment is held.
+        Maps (k, segment) to the seconds by which the kth departure from that segment is held. Or
+        an array with a row for each period and a column for each event.
+    start
+        The departures of period 0, in seconds: a number, or one per event. Zeros by default.
+    run_law
+        A `RunLaw`, with the segments in the order of ``fork.line``.
 
     Raises
     ------
@@ -136,26 +127,41 @@ def simulate(
     Examples
     --------
     >>> from metro_repro.paper.examples import small_fork
-    >>> simulate(small_fork(), placement=[1] + [0] * 14, periods=2).departures(3)
+    >>> fork = small_fork()
+    >>> simulate(fork, placement=[1] + [0] * 14, periods=2).departures(3)
     array([120., 350., 730., 960.])
+
+    With a gain of 1, a law's offset is the least headway at a platform. So this law spaces the
+    trains evenly, by asking each platform for the mean headway of its own part of the line. No
+    theorem says that this is free, and here it costs a third of a second:
+
+    >>> from metro_repro.junction import headway
+    >>> h = headway(fork, (1, 1, 2))
+    >>> by_part = h * fork.visits[0] / fork.visits
+    >>> law = DwellLaw(offset=by_part[fork.part[fork.line.platforms]], gain=1)
+    >>> h, round(simulate(fork, (1, 1, 2), law=law).mean_headway(), 2)
+    (76.25, 76.56)
     """
-    b = placed(fork, split, placement)
-    periods, links = check.count("periods", periods, 1), fork_links(fork, b)
-    n, visits = len(links.segment), fork.visits[fork.part]
-    check.fits(f"periods = {periods:,} of {n:,} departures", (periods + 1) * n)
-    if not isinstance(delays, Mapping | None):
-        raise check.wrong("delays", delays, "a dictionary from (k, segment) to seconds")
-    holds, named = {}, named_delays(delays or {}, None, len(b))
-    for (k, j), seconds in named.items():
-        each = int(visits[j])
-        period, turn = divmod(check.count(f"k in delays[{k}, {j}]", k, 1, periods * each) - 1, each)
-        holds[period + 1, int(visits[:j].sum()) + turn] = seconds
+    b = check.frozen(placed(fork, split, placement))
     try:
-        d, _, arguments = loop_arguments(fork.line, links, periods, law, np.zeros(n), holds, None)
+        setup = set_up(
+            fork.line,
+            fork_links(fork, b),
+            periods,
+            law=law,
+            run_law=run_law,
+            start=start,
+            delays=delays,
+            rows="periods",
+            column="event",
+        )
     except DeadlockError as error:
-        raise DeadlockError(f"deadlock: in the end, {_stuck(fork, b)}", error.cycle) from None
-    stop = advance(*arguments)
-    run = JunctionRun(fork, check.frozen(b), law, check.frozen(d[: stop or None]))
-    if stop:
-        raise DivergenceError(stop, run, "period")
+        raise DeadlockError(f"deadlock: in the end, {why_stuck(fork, b)}", error.cycle) from None
+
+    complete = advance(setup.rule, setup.d, setup.holds, setup.ceiling)
+
+    events = setup.departures(complete)
+    run = JunctionRun(fork, b, law, events, setup.delays, run_law, setup.last_hold)
+    if complete < setup.rounds:
+        raise DivergenceError(complete + 1, run, "period")
     return run

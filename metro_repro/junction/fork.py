@@ -1,4 +1,4 @@
-"""A line with one fork, where its trains start, and its table of links."""
+"""A line with one fork (Chapter 15), where its trains start, and its table of links."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -12,7 +12,7 @@ from metro_repro._checks import Floats, Ints
 from metro_repro.maxplus.graph import EventGraph
 from metro_repro.traffic.fleet import evenly, occupancy
 from metro_repro.traffic.line import Line, require_line
-from metro_repro.traffic.links import Links, link
+from metro_repro.traffic.links import Links, graph_of, link
 
 MAX_PATTERN = 24
 
@@ -27,7 +27,8 @@ class Junction:
     Parameters
     ----------
     line
-        The trunk's segments, then each branch's.
+        The trunk's segments, then each branch's. It is only a list of segments: the ring's
+        formulas and builders of laws do not apply to it. See `simulate` for how to make a law.
     sizes
         How many segments each part has.
     pattern
@@ -49,7 +50,8 @@ class Junction:
         require_line(line)
         if isinstance(pattern, str):
             raise check.wrong("pattern", pattern, "a list of branches, such as (1, 1, 2)")
-        parts, turns = check.whole("sizes", sizes, 1), check.whole("pattern", pattern, 1)
+        parts = check.whole("sizes", sizes, 1)
+        turns = check.whole("pattern", pattern, 1)
         if parts.ndim != 1 or parts.size < 2:
             raise check.wrong("sizes", sizes, "a list: the trunk's segments, then each branch's")
         if parts.sum() != line.n_segments:
@@ -58,10 +60,11 @@ class Junction:
             )
         if turns.ndim != 1 or not 0 < turns.size <= MAX_PATTERN:
             raise check.wrong("pattern", pattern, f"a list of 1 to {MAX_PATTERN} branches")
-        count = len(parts) - 1
-        check.require("pattern", turns, turns <= count, f"a branch, from 1 to {count}")
-        for branch in sorted({*range(1, count + 1)} - {*turns.tolist()})[:1]:
-            raise ValueError(f"pattern skips branch {branch}; it must serve every branch")
+        branches = len(parts) - 1
+        check.require("pattern", turns, turns <= branches, f"a branch, from 1 to {branches}")
+        for branch in range(1, branches + 1):
+            if branch not in turns:
+                raise ValueError(f"pattern skips branch {branch}; it must serve every branch")
         object.__setattr__(self, "line", line)
         object.__setattr__(self, "sizes", tuple(parts.tolist()))
         object.__setattr__(self, "pattern", tuple(turns.tolist()))
@@ -74,7 +77,15 @@ class Junction:
     @cached_property
     def visits(self) -> Ints:
         """How many trains pass through each part in one period of the pattern."""
-        return check.frozen(np.r_[len(self.pattern), np.bincount(self.pattern)[1:]])
+        visits = np.bincount(self.pattern)
+        visits[0] = len(self.pattern)  # every train passes through the trunk
+        return check.frozen(visits)
+
+    @cached_property
+    def event_segments(self) -> Ints:
+        """The segment that each event of a period leaves. A run has a column for each event."""
+        segments = np.arange(self.line.n_segments)
+        return check.frozen(np.repeat(segments, self.visits[self.part]))
 
     @cached_property
     def travel(self) -> Floats:
@@ -101,16 +112,23 @@ def require_junction(fork: object) -> None:
 def checked_split(fork: Junction, split: ArrayLike) -> Ints:
     """The trains on each part."""
     require_junction(fork)
-    trains, sizes = check.whole("split", split, 0), np.array(fork.sizes)
+    trains = check.whole("split", split, 0)
+    sizes = np.array(fork.sizes)
     if trains.shape != sizes.shape:
         advice = f"a list of {len(sizes)} numbers: the trains on the trunk, then on each branch"
         raise check.wrong("split", split, advice)
-    for u in np.flatnonzero(trains > sizes)[:1]:
+    if (trains > sizes).any():
+        u = np.argmax(trains > sizes)
+        part = f"branch {u}" if u else "the trunk"
         raise ValueError(
-            f"split[{u}] is {trains[u]}, which does not fit: "
-            f"{f'branch {u}' if u else 'the trunk'} has room for {sizes[u]}"
+            f"split[{u}] is {trains[u]}, which does not fit: {part} has room for {sizes[u]}"
         )
     return trains
+
+
+def split_of(fork: Junction, b: Ints) -> Ints:
+    """The trains that the placement `b` has on each part."""
+    return np.bincount(fork.part, b).astype(np.int64)
 
 
 def placed(fork: Junction, split: ArrayLike | None, placement: ArrayLike | None) -> Ints:
@@ -119,9 +137,10 @@ def placed(fork: Junction, split: ArrayLike | None, placement: ArrayLike | None)
     if placement is None:
         if split is None:
             raise ValueError("give split (trains on each part) or placement (0 or 1 per segment)")
-        return np.concatenate([*map(evenly, fork.sizes, checked_split(fork, split))])
+        parts = zip(fork.sizes, checked_split(fork, split), strict=True)
+        return np.concatenate([evenly(size, trains) for size, trains in parts])
     b = occupancy(fork.line, None, placement)
-    own = tuple(np.bincount(fork.part, b).astype(int).tolist())
+    own = tuple(split_of(fork, b).tolist())
     if split is not None and own != tuple(checked_split(fork, split)):
         raise ValueError(f"split is {split}, but placement holds {own}; give only one")
     return b
@@ -129,14 +148,23 @@ def placed(fork: Junction, split: ArrayLike | None, placement: ArrayLike | None)
 
 def fork_links(fork: Junction, b: Ints) -> Links:
     """Each segment has an event for each train that passes it in a period."""
-    visits = fork.visits[fork.part]
-    segment = np.repeat(np.arange(len(b)), visits)
-    feeder = np.arange(len(segment)) - visits[segment]  # right, except where a part begins
-    first_event, ends = np.r_[0, np.cumsum(visits)], np.cumsum(fork.sizes)
-    for u in range(1, len(ends)):
-        turns, own = np.flatnonzero(np.equal(fork.pattern, u)), np.arange(fork.visits[u])
-        feeder[first_event[ends[u - 1]] + own] = first_event[ends[0] - 1] + turns  # the fork
-        feeder[turns] = first_event[ends[u] - 1] + own  # the merge
+    segment = fork.event_segments
+
+    def events_of(j: int) -> Ints:
+        return np.flatnonzero(segment == j)
+
+    # Within a part, the ith train to enter a segment is the ith to leave the one behind.
+    feeder = np.arange(len(segment)) - fork.visits[fork.part[segment]]
+
+    # Where a part begins, the pattern decides.
+    last_segment = np.cumsum(fork.sizes) - 1
+    leaving_trunk = events_of(last_segment[0])
+    first_on_trunk = events_of(0)
+    for branch in range(1, len(fork.sizes)):
+        its_turns = np.equal(fork.pattern, branch)
+        first_on_branch = events_of(last_segment[branch - 1] + 1)
+        feeder[first_on_branch] = leaving_trunk[its_turns]  # the fork
+        feeder[first_on_trunk[its_turns]] = events_of(last_segment[branch])  # the merge
     return link(b, segment, feeder)
 
 
@@ -152,5 +180,4 @@ def event_graph(
     <EventGraph of 13 nodes and 26 arcs>
     """
     links = fork_links(fork, placed(fork, split, placement))
-    arcs = zip(*links.arcs(fork.line), strict=True)
-    return EventGraph(len(links.segment), *map(np.concatenate, arcs))
+    return graph_of(links.n_events, links.arcs(fork.line))

@@ -1,4 +1,4 @@
-"""The long-run headway on the trunk: Theorem E, or Howard's algorithm."""
+"""The long-run headway on the trunk: Theorem E, or Howard's algorithm (Chapter 15)."""
 
 from dataclasses import dataclass
 from math import inf
@@ -8,7 +8,8 @@ from numpy.typing import ArrayLike
 
 from metro_repro._checks import Floats, Ints
 from metro_repro._errors import DeadlockError
-from metro_repro.junction.fork import Junction, checked_split, event_graph, fork_links, placed
+from metro_repro._rounding import reaches
+from metro_repro.junction.fork import Junction, checked_split, event_graph
 from metro_repro.traffic.headways import shared
 
 
@@ -18,18 +19,36 @@ def in_turn(fork: Junction) -> bool:
 
 
 def theorem_e(fork: Junction, m: Ints) -> Floats:
-    """The headway of two branches served in turn. The parts are the first axis of `m`."""
-    (n0, n1, n2), T, S = fork.sizes, fork.travel, fork.safety
-    trunk = fork.segment_limits[:n0]
-    h0, c, gaps = trunk.max(), trunk[0] + trunk[-1], (n0 - m[0], n1 - m[1], n2 - m[2])
-    h = np.full(m.shape[1:], fork.segment_limits.max())
-    for W, k in (T, tuple(m)), (S, gaps):
-        odd = k[0] % 2  # then one lap of one branch needs a detour at the slowest segment
-        h = np.maximum(h, shared(2 * W[0] + W[1] + W[2], 2 * (k[0] + k[1] + k[2])))
-        for u in 1, 2:
-            h = np.maximum(h, shared(W[0] + W[u] + odd * h0, k[0] + 2 * k[u] + odd))
+    """The headway of two branches served in turn. The parts are the first axis of `m`.
+
+    It is the largest mean of a few kinds of cycle. T and S are each part's total travel and safety
+    times, with 0 for the trunk.
+    """
+    T = fork.travel
+    S = fork.safety
+    gaps = np.array([size - trains for size, trains in zip(fork.sizes, m, strict=True)])
+    trunk = fork.segment_limits[: fork.sizes[0]]
+
+    h = np.full(m.shape[1:], fork.segment_limits.max())  # the slowest segment
+    h = np.maximum(h, _round_trips(T, m, trunk.max()))
+    h = np.maximum(h, _round_trips(S, gaps, trunk.max()))  # gaps go round backwards
+
+    # An imbalance: out along branch u with its trains, and back along v with its gaps.
+    crossing = trunk[0] + trunk[-1]  # from one branch to the other, at the merge and the fork
     for u, v in (1, 2), (2, 1):
-        h = np.maximum(h, (T[u] + S[v] + c) / (2 * (m[u] + gaps[v] + 1)))
+        h = np.maximum(h, (T[u] + S[v] + crossing) / (2 * (m[u] + gaps[v] + 1)))
+    return h
+
+
+def _round_trips(times: Floats, count: Ints, slowest: float) -> Floats:
+    """The largest mean of a lap over both branches or over one, for trains or for gaps."""
+    h = shared(2 * times[0] + times[1] + times[2], 2 * count.sum(axis=0))
+    # With an odd number on the trunk, a lap of one branch ends in the other's turn. It gets back
+    # into its own by a detour at the trunk's slowest segment.
+    odd = count[0] % 2
+    for u in 1, 2:
+        lap = times[0] + times[u] + odd * slowest
+        h = np.maximum(h, shared(lap, count[0] + 2 * count[u] + odd))
     return h
 
 
@@ -92,17 +111,30 @@ def bottleneck(fork: Junction, split: ArrayLike) -> JunctionBottleneck:
 
     if h == inf:
         return JunctionBottleneck("deadlock", (), (), h)
-    slowest = np.flatnonzero(fork.segment_limits >= h * (1 - 1e-12))
+    slowest = np.flatnonzero(reaches(fork.segment_limits, h))
     if slowest.size:
         return at("branch segment" if fork.part[slowest[0]] else "trunk segment", slowest)
 
-    segment = fork_links(fork, placed(fork, split, None)).segment
-    backwards, event = np.divmod(event_graph(fork, split).critical_cycle().arcs, len(segment))
+    # The graph's first arcs are travel, and the others, which run backwards, safety.
+    arcs = np.array(event_graph(fork, split).critical_cycle().arcs)
+    n_events = len(fork.event_segments)
+    segments = fork.event_segments[arcs % n_events]
+    direction = np.where(arcs < n_events, 1, -1)
+
     # How often the cycle passes through each branch with the trains, less against them.
-    net = np.bincount(segment[event], 1 - 2 * backwards, fork.line.n_segments)
-    laps = net[np.cumsum(fork.sizes)[1:] - 1]
-    trains, gaps = ((np.flatnonzero(side) + 1).tolist() for side in (laps > 0, laps < 0))
-    if not trains and not gaps:
-        return at("junction", np.unique(segment[event]))
-    kind = "imbalance" if trains and gaps else "round trip" if trains else "congestion"
-    return JunctionBottleneck(kind, (), (*trains, *gaps), h)
+    passes = np.bincount(segments, direction, fork.line.n_segments)
+    last_segment = np.cumsum(fork.sizes) - 1
+    laps = passes[last_segment]
+    branches = range(1, len(fork.sizes))
+    short_of_trains = [u for u in branches if laps[u] > 0]
+    short_of_gaps = [u for u in branches if laps[u] < 0]
+
+    if short_of_trains and short_of_gaps:
+        kind = "imbalance"
+    elif short_of_trains:
+        kind = "round trip"
+    elif short_of_gaps:
+        kind = "congestion"
+    else:
+        return at("junction", np.unique(segments))
+    return JunctionBottleneck(kind, (), (*short_of_trains, *short_of_gaps), h)

@@ -1,12 +1,18 @@
-"""The best way to share a fleet among the trunk and the branches."""
+"""The best way to share a fleet among the trunk and the branches (Chapter 15).
+
+We list one split of each kind, bound each one's headway from below by its round trips, and solve
+them in the order of those bounds until no later one can win.
+"""
 
 import math
 from functools import cache
+from typing import NamedTuple
 
 import numpy as np
 
 from metro_repro import _checks as check
 from metro_repro._checks import Floats, Ints
+from metro_repro._rounding import exceeds, reaches
 from metro_repro.junction.fork import Junction, require_junction
 from metro_repro.junction.headways import headway, in_turn, theorem_e
 from metro_repro.traffic.headways import shared
@@ -21,33 +27,48 @@ def _candidates(fork: Junction, trains: int) -> Ints:
     Moving one pattern of trains from the trunk to the branches changes nothing, so these stand for
     all. Either the trunk has too few trains for that, or some branch has too little room.
     """
-    found, sizes = [], fork.sizes
-    for edge, visits in enumerate(fork.visits.tolist()):
-        ranges = [range(min(size, trains) + 1) for size in sizes]
-        low = max(sizes[edge] + 1 - visits, 0) if edge else 0
-        ranges[edge] = ranges[edge][low : low + visits]
-        rest = max((u for u in range(len(sizes)) if u != edge), key=lambda u: len(ranges[u]))
-        ranges[rest] = range(1)  # it takes the trains that are left
-        shape = [*map(len, ranges)]
-        if math.prod(shape) * len(sizes) > MAX_SPLITS:
-            raise ValueError(
-                f"the search for the best split of {trains} trains is too large: the limit is "
-                f"{MAX_SPLITS:,} splits. Choose a split yourself, and use headway"
-            )
-        m = np.indices(shape).reshape(len(sizes), -1)
-        m[edge] += low
-        m[rest] = trains - m.sum(axis=0)
-        found.append(m[:, (m[rest] >= 0) & (m[rest] <= sizes[rest])])
+    found = []
+    for part, visits in enumerate(fork.visits.tolist()):
+        ranges = [range(min(size, trains) + 1) for size in fork.sizes]
+        # The trunk is within one pattern of being empty, or a branch of being full.
+        low = max(fork.sizes[part] + 1 - visits, 0) if part else 0
+        ranges[part] = ranges[part][low : low + visits]
+        found.append(_splits_within(fork, trains, ranges, part))
     return np.concatenate(found, axis=1)
 
 
+def _splits_within(fork: Junction, trains: int, ranges: list[range], narrow: int) -> Ints:
+    """Every split of `trains` with each part in its range. All but the `narrow` one start at 0."""
+    others = [u for u in range(len(ranges)) if u != narrow]
+    widest = max(others, key=lambda u: len(ranges[u]))
+    shape = [len(choices) for choices in ranges]
+    shape[widest] = 1  # it takes the trains that are left
+    if math.prod(shape) * len(shape) > MAX_SPLITS:
+        raise ValueError(
+            f"the search for the best split of {trains} trains is too large: the limit is "
+            f"{MAX_SPLITS:,} splits. Choose a split yourself, and use headway"
+        )
+    m = np.indices(shape).reshape(len(shape), -1)
+    m[narrow] += ranges[narrow].start
+    m[widest] = trains - m.sum(axis=0)
+    fits = (m[widest] >= 0) & (m[widest] <= fork.sizes[widest])
+    return m[:, fits]
+
+
+class _Turns(NamedTuple):
+    """A pattern's turns, numbered from 0."""
+
+    branch: Ints  # of each turn
+    rank: Ints  # of each turn: how many its branch has had before
+    turn: Ints  # [branch, rank]
+
+
 @cache
-def _turns(pattern: tuple[int, ...]) -> tuple[Ints, Ints, Ints]:
-    """For each turn, its branch and that branch's turns before it; and each branch's turns."""
+def _turns(pattern: tuple[int, ...]) -> _Turns:
     rank = [pattern[:i].count(u) for i, u in enumerate(pattern)]
-    turns = np.zeros((max(pattern) + 1, len(pattern)), dtype=np.int64)
-    turns[pattern, rank] = range(len(pattern))
-    return np.array(pattern), np.array(rank), turns
+    turn = np.zeros((max(pattern) + 1, len(pattern)), dtype=np.int64)
+    turn[pattern, rank] = range(len(pattern))
+    return _Turns(np.array(pattern), np.array(rank), turn)
 
 
 def _slowest_lap(fork: Junction, times: Floats, count: Ints) -> Floats:
@@ -55,14 +76,26 @@ def _slowest_lap(fork: Junction, times: Floats, count: Ints) -> Floats:
 
     Follow the train of each turn of the pattern from the fork to the fork, until it has that turn
     again. The time that it needs, over the trains that pass meanwhile, is the mean of a cycle.
+    The arrays here have a row for each turn, and a column for each split.
     """
-    (branch, rank, turns), size = _turns(fork.pattern), len(fork.pattern)
-    start, splits = np.arange(size)[:, None], np.arange(count.shape[1])
-    periods, place = np.divmod(rank[:, None] + count[branch], fork.visits[branch, None])
-    passed = size * periods + turns[branch[:, None], place] + count[0] - start
-    lap = times[0] + times[branch]
-    seconds, total = np.zeros(passed.shape), np.zeros_like(passed)
-    turn, away = start + 0 * passed, np.ones(passed.shape, dtype=bool)
+    turns = _turns(fork.pattern)
+    size = len(fork.pattern)
+    start = np.arange(size)[:, None]
+    splits = np.arange(count.shape[1])
+
+    # One lap. The train merges after those already on its branch, and then follows those on the
+    # trunk. `passed` counts the trains that leave the fork meanwhile.
+    rank_at_merge = turns.rank[:, None] + count[turns.branch]
+    periods, rank = np.divmod(rank_at_merge, fork.visits[turns.branch, None])
+    turn_at_merge = size * periods + turns.turn[turns.branch[:, None], rank]
+    passed = turn_at_merge + count[0] - start
+    lap = times[0] + times[turns.branch]
+
+    # Add up laps until each train is back at its first turn, which takes at most `size` of them.
+    seconds = np.zeros(passed.shape)
+    total = np.zeros_like(passed)
+    turn = np.broadcast_to(start, passed.shape)
+    away = np.ones(passed.shape, dtype=bool)
     for _ in range(size):
         seconds += lap[turn] * away
         total += passed[turn, splits] * away
@@ -73,11 +106,15 @@ def _slowest_lap(fork: Junction, times: Floats, count: Ints) -> Floats:
 
 def _spread_out(fork: Junction, m: Ints) -> tuple[int, ...]:
     """The equivalent split whose trunk has nearest the share of the trains that time gives it."""
-    step, sizes = np.r_[fork.visits[0], -fork.visits[1:]], np.array(fork.sizes)
-    most = min((sizes[0] - m[0]) // step[0], *(m[1:] // -step[1:]))
+    on_trunk = fork.visits[0]
+    on_branches = fork.visits[1:]
+    move = np.concatenate([[on_trunk], -on_branches])  # one pattern of trains, on to the trunk
+    most = min((fork.sizes[0] - m[0]) // on_trunk, (m[1:] // on_branches).min())
+
     busy = fork.travel * fork.visits
     wanted = m.sum() * busy[0] / (busy.sum() or 1)
-    return tuple((m + step * min(max(round((wanted - m[0]) / step[0]), 0), most)).tolist())
+    moves = np.clip(round((wanted - m[0]) / on_trunk), 0, most)
+    return tuple((m + moves * move).tolist())
 
 
 def best_split(fork: Junction, trains: int) -> tuple[int, ...]:
@@ -99,11 +136,14 @@ def best_split(fork: Junction, trains: int) -> tuple[int, ...]:
     order = np.argsort(laps, kind="stable")
     if in_turn(fork):
         h = theorem_e(fork, m)[order]
-        return _spread_out(fork, m[:, order[np.argmax(h <= h.min() * (1 + 1e-12))]])
+        unbeaten = order[~exceeds(h, h.min())]
+        return _spread_out(fork, m[:, unbeaten[0]])
 
-    best, least, floor = order[0], math.inf, fork.segment_limits.max()
+    bounds = np.maximum(laps, fork.segment_limits.max())
+    best = order[0]
+    least = math.inf
     for solved, i in enumerate(order):
-        if max(laps[i], floor) >= least * (1 - 1e-12):  # nor can any later one be better
+        if reaches(bounds[i], least):  # nor can any later one be better
             break
         if solved == MAX_SOLVED:
             raise ValueError(
@@ -111,6 +151,8 @@ def best_split(fork: Junction, trains: int) -> tuple[int, ...]:
                 f"{MAX_SOLVED:,} splits. The best so far is {_spread_out(fork, m[:, best])}, with "
                 f"a headway of {least:.6g} s"
             )
-        if (found := headway(fork, m[:, i])) < least * (1 - 1e-12):
-            best, least = i, found
+        found = headway(fork, m[:, i])
+        if not reaches(found, least):
+            best = i
+            least = found
     return _spread_out(fork, m[:, best])

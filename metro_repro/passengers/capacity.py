@@ -1,4 +1,11 @@
-"""The most that a fleet can carry: Theorem C."""
+"""The most that a fleet can carry: Theorem C, Chapter 12.
+
+Trains hold κ passengers, and the busiest section must carry φ a second. Give each platform the
+dwell that it needs when trains leave that section full, and let h° be that line's headway. Then no
+queue need grow for any factor on the demand up to::
+
+    c* = κ / (φ h°)
+"""
 
 from dataclasses import dataclass, replace
 from typing import Any
@@ -8,6 +15,7 @@ from numpy.typing import ArrayLike
 
 from metro_repro import _checks as check
 from metro_repro._checks import Floats, Ints
+from metro_repro._rounding import exceeds, reaches
 from metro_repro.passengers.trips import checked_trips, on_board
 from metro_repro.traffic.fleet import fleets, moving_fleet
 from metro_repro.traffic.headways import bottleneck, maxplus_headway, number_or_array
@@ -44,12 +52,15 @@ class FullLine:
 
     def __init__(self, line: Line, trips: Floats, capacity: float, upload_rate: ArrayLike) -> None:
         self.capacity = check.single("capacity", check.positive("capacity", capacity))
-        self.line, self.demand, self.flow = line, trips.sum(axis=1), on_board(trips)
+        self.line = line
+        self.demand = trips.sum(axis=1)
+        self.flow = on_board(trips)
         self.busiest = float(self.flow.max(initial=0))  # φ
-        self.fullest = np.flatnonzero(self.flow >= self.busiest * (1 - 1e-12))
-        share = self.demand / (self.busiest or 1)
-        dwell = line.min_dwell.copy()
+        self.fullest = np.flatnonzero(reaches(self.flow, self.busiest))
+
+        share = self.demand / (self.busiest or 1)  # of a full train's load, at each platform
         boarding = self.capacity * share / upload_rates(line, upload_rate)
+        dwell = line.min_dwell.copy()
         dwell[line.is_platform] = np.maximum(dwell[line.is_platform], boarding)
         self.full = replace(line, min_dwell=dwell)
 
@@ -60,16 +71,26 @@ class FullLine:
         return self.capacity / (self.busiest * maxplus_headway(self.full, m))
 
     def limit(self, m: int) -> CarryingLimit:
+        """c*, and what sets it."""
         if not self.busiest:
             raise ValueError("trips are all 0, so nothing limits them")
-        cycle, at = bottleneck(self.full, m), self.line.platforms
-        kind, where = "room", self.fullest
-        if cycle.headway > maxplus_headway(self.line, m) * (1 + 1e-12):
+        cycle = bottleneck(self.full, m)
+        if exceeds(cycle.headway, maxplus_headway(self.line, m)):
+            at = self.line.platforms
             longer = self.full.min_dwell[at] > self.line.min_dwell[at]
             on_cycle = np.isin(at, cycle.nodes) | (cycle.kind == "round trip")
-            kind, where = "doors", np.flatnonzero(longer & on_cycle)
-        factor, section = float(self.factor(m)), int(self.fullest[0])
-        return CarryingLimit(factor, cycle.headway, section, kind, tuple(where.tolist()))
+            kind = "doors"
+            where = np.flatnonzero(longer & on_cycle)
+        else:
+            kind = "room"
+            where = self.fullest
+        return CarryingLimit(
+            factor=float(self.factor(m)),
+            headway=cycle.headway,
+            section=int(self.fullest[0]),
+            kind=kind,
+            platforms=tuple(where.tolist()),
+        )
 
 
 def carrying_capacity(

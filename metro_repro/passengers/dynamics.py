@@ -1,99 +1,29 @@
-"""The line's recurrence, with a stock on each platform and a load in each train."""
+"""Run a ring with passengers (Chapter 12). Their loop is in boarding.py."""
 
-from dataclasses import replace
 from math import inf
-from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from metro_repro import _checks as check
-from metro_repro._compile import compiled
+from metro_repro._checks import Floats
+from metro_repro.passengers.boarding import (
+    Demand,
+    Limits,
+    advance_with_passengers,
+    empty_books,
+    empty_line,
+)
 from metro_repro.passengers.ride import Ride
-from metro_repro.passengers.trips import CAPACITY, checked_trips
+from metro_repro.passengers.trips import CAPACITY, checked_trips, require_in_range
 from metro_repro.traffic.delays import Delays
-from metro_repro.traffic.dynamics import prepare
+from metro_repro.traffic.dynamics import DivergenceError
+from metro_repro.traffic.fleet import moving_placement
 from metro_repro.traffic.laws import UPLOAD_RATE, DwellLaw, RunLaw, upload_rates
 from metro_repro.traffic.line import Line
-
-
-@compiled
-def _advance(
-    d: Any,
-    links: Any,
-    times: Any,
-    paces: Any,
-    holds: Any,
-    n: int,
-    cap: float,
-    platform: Any,
-    train: Any,
-    rates: Any,
-    shares: Any,
-    rush: Any,
-    limits: tuple[float, float, float],
-    aboard: Any,
-    out: Any,
-) -> int:
-    """The loop of `traffic.dynamics`, whose arguments come first, and the passengers' books.
-
-    `platform` is each update's, or −1. A platform has its next `train`, its λ and α in `rates`, and
-    its `shares` by destination. `aboard` has a row per train: its passengers by destination, then
-    their total. `out` takes the five results, after a row 0 of zeros.
-    """
-    capacity, platform_capacity, wait = limits
-    count, m = len(train), len(aboard)
-    entered, before, cleared, own, event = links
-    runs, dwells, offset, gain, safety = times
-    for k in range(1, len(d) // n):
-        rows, held = d[(k - 1) * n :], holds[(k - 1) * n : k * n]
-        for i in range(n):
-            entry, previous, run = rows[entered[i]], rows[before[i]], runs[i]
-            if paces is not None:
-                run = max(run, paces[0][i] - paces[1][i] * (entry - previous))
-            arrival = entry + run
-            separation = arrival - previous
-            dwell = max(dwells[i], offset[i] - gain[i] * separation)
-            p = platform[i]
-            if p >= 0:
-                t, demand, upload = train[p], rush[k - 1] * rates[p, 0], rates[p, 1]
-                off = aboard[t, p]
-                staying = max(aboard[t, count] - off, 0.0)
-                crowd = out[k - 1, 0, p] + demand * max(separation, 0.0)
-                stock = min(crowd, platform_capacity)
-                if wait > dwell:
-                    clear = stock / (upload - demand) if upload > demand else inf
-                    dwell = max(dwell, min(wait, (capacity - staying) / upload, clear))
-            departure = max(arrival + dwell, rows[cleared[i]] + safety[i])
-            if len(held):
-                hold = held[event[i]]
-                if not hold >= 0:
-                    return k
-                departure += hold
-            if not departure < cap:
-                return k
-            rows[own[i]] = departure
-            if p >= 0:
-                stop = departure - arrival
-                waiting = stock + demand * max(stop + min(separation, 0.0), 0.0)
-                on = min(waiting, capacity - staying, upload * stop)
-                left = min(waiting - on, platform_capacity)
-                aboard[t, p] = 0.0
-                for q in range(count):
-                    aboard[t, q] += on * shares[p, q]
-                aboard[t, count] = min(staying + on, capacity)
-                out[k, 0, p], out[k, 1, p], out[k, 2, p] = left, on, off
-                out[k, 3, p], out[k, 4, p] = aboard[t, count], crowd - stock + (waiting - on - left)
-                train[p] = t - 1 if t else m - 1
-    return 0
-
-
-def _limit(name: str, value: float, *, zero: bool = False) -> float:
-    """One number that may be inf."""
-    array = check.numbers(name, value)
-    allowed = "0 or more" if zero else "above 0"
-    check.require(name, array, array >= 0 if zero else array > 0, f"{allowed}, or inf")
-    return float(check.single(name, array))
+from metro_repro.traffic.links import ring_links
+from metro_repro.traffic.prepare import set_up
+from metro_repro.traffic.run import Run
 
 
 def simulate(
@@ -138,6 +68,11 @@ def simulate(
     rush
         A factor on `trips` for each departure. It applies during the headway that ends with it.
 
+    Raises
+    ------
+    DivergenceError
+        As for `metro_repro.simulate`. Its ``ride`` holds the passengers until then.
+
     Examples
     --------
     >>> ring = Line([30, 40, 30], [20, 0, 20], 10)
@@ -145,37 +80,76 @@ def simulate(
     >>> ride.left_behind[:, 0]
     array([  0.,  40.,  80., 120.])
     """
-    plan = prepare(line, trains, departures, law, start, delays, placement, run_law)
+    b = moving_placement(line, trains, placement)
+    links = ring_links(b)
+    setup = set_up(line, links, departures, law=law, run_law=run_law, start=start, delays=delays)
+
     if trips is None:
         raise ValueError("trips is None; give a matrix, such as trip_matrix(line, demand)")
-    matrix, upload = checked_trips(line, trips), upload_rates(line, upload_rate)
-    b, count, steps = plan.empty.placement, line.n_platforms, len(plan.empty.departure) - 1
-    factors = check.non_negative("rush", 1 if rush is None else rush)
-    check.require("rush", factors, factors <= 1e100, "at most 1e100")
-    factors = check.one_each("rush", factors, steps, "departure")
-    limits = (
-        _limit("capacity", capacity),
-        _limit("platform_capacity", platform_capacity),
-        _limit("wait", wait, zero=True),
+    matrix = checked_trips(line, trips)
+    demand = _demand(line, matrix, upload_rate, rush, setup.rounds)
+    limits = Limits(
+        capacity=_limit("capacity", capacity),
+        platform_capacity=_limit("platform_capacity", platform_capacity),
+        wait=_limit("wait", wait, may_be_zero=True),
     )
-    demand = matrix.sum(axis=1)
-    if limits[0] == limits[2] == inf:
-        for p in np.flatnonzero(factors.max() * demand >= upload)[:1]:
-            raise ValueError(
-                f"the demand at platform {p} reaches the upload rate, so with capacity and wait "
-                "both inf a train there could never leave"
-            )
-    size = (5 * (steps + 1) + int(b.sum())) * count
-    check.fits(f"departures = {steps:,} at {count:,} platforms", size)
+    _require_trains_can_leave(demand, limits)
+    books = empty_books(setup.rounds, line.n_platforms)
 
-    platform = np.where(line.is_platform, np.cumsum(line.is_platform) - 1, -1)[plan.order]
-    train = (np.cumsum(b)[line.is_platform] - 1) % b.sum()
-    shares = matrix / np.where(demand > 0, demand, 1)[:, None]
-    aboard, out = np.zeros((b.sum(), count + 1)), np.zeros((steps + 1, 5, count))
-    given = (platform, train, np.column_stack([demand, upload]), shares, factors)
-    views = [np.ascontiguousarray(array).data for array in given]
-    arguments: list[Any] = [*plan.arguments, *views, limits, aboard.data, out.data]
-    run = replace(plan, empty=replace(plan.empty, wait=limits[2])).run(_advance(*arguments))
-    left, on, off, load, away = check.frozen(out)[1:].transpose(1, 0, 2)
-    matrix, factors = check.frozen(matrix), check.frozen(factors)
-    return Ride(run, matrix, limits[0], limits[1], factors, on, off, load, left, away)
+    complete = advance_with_passengers(
+        setup.rule, setup.d, setup.holds, setup.ceiling, demand, limits, empty_line(line, b), books
+    )
+
+    departure = setup.departures(complete)
+    ride = Ride(
+        run=Run(line, b, law, departure, setup.delays, run_law, setup.last_hold, limits.wait),
+        trips=check.frozen(matrix),
+        capacity=limits.capacity,
+        platform_capacity=limits.platform_capacity,
+        rush=check.frozen(demand.rush[:complete]),
+        boarded=check.frozen(books.boarded[:complete]),
+        alighted=check.frozen(books.alighted[:complete]),
+        load=check.frozen(books.load[:complete]),
+        left_behind=check.frozen(books.left_behind[:complete]),
+        turned_away=check.frozen(books.turned_away[:complete]),
+        upload_rate=check.frozen(demand.upload_rate),
+    )
+    if complete < setup.rounds:
+        raise DivergenceError(complete + 1, ride.run, ride=ride)
+    return ride
+
+
+def _demand(
+    line: Line, trips: Floats, upload_rate: ArrayLike, rush: ArrayLike | None, departures: int
+) -> Demand:
+    upload = upload_rates(line, upload_rate)
+    factors = check.non_negative("rush", 1 if rush is None else rush)
+    require_in_range("rush", factors)
+    rate = trips.sum(axis=1)
+    shares = trips / np.where(rate > 0, rate, 1)[:, None]
+    return Demand(
+        platform=np.where(line.is_platform, np.cumsum(line.is_platform) - 1, -1),
+        rate=rate,
+        shares=np.ascontiguousarray(shares),
+        rush=check.one_each("rush", factors, departures, "departure"),
+        upload_rate=upload,
+    )
+
+
+def _limit(name: str, value: float, *, may_be_zero: bool = False) -> float:
+    """One number that may be inf."""
+    array = check.numbers(name, value)
+    if may_be_zero:
+        check.require(name, array, array >= 0, "0 or more, or inf")
+    else:
+        check.require(name, array, array > 0, "above 0, or inf")
+    return float(check.single(name, array))
+
+
+def _require_trains_can_leave(demand: Demand, limits: Limits) -> None:
+    never_clear = demand.rush.max() * demand.rate >= demand.upload_rate
+    if limits.capacity == inf and limits.wait == inf and never_clear.any():
+        raise ValueError(
+            f"the demand at platform {never_clear.argmax()} reaches the upload rate, so with "
+            "capacity and wait both inf a train there could never leave"
+        )

@@ -1,6 +1,7 @@
 """The result of a simulation with passengers."""
 
 from dataclasses import dataclass
+from math import inf
 
 import numpy as np
 
@@ -17,7 +18,7 @@ class Ride:
     ----------
     run
         The trains.
-    trips, capacity, platform_capacity, rush
+    trips, capacity, platform_capacity, rush, upload_rate
         What was simulated. `rush` has the factor on `trips` for each departure.
     boarded, alighted
         Passengers who got on that train, and off it.
@@ -39,6 +40,7 @@ class Ride:
     load: Floats
     left_behind: Floats
     turned_away: Floats
+    upload_rate: Floats | float = inf
 
     def __repr__(self) -> str:
         return f"<Ride of {self.run.trains} trains and {len(self.load)} departures>"
@@ -48,17 +50,40 @@ class Ride:
 
         This is all the time spent at platforms, divided by the number who came and were not turned
         away (Little's law). The first `skip` departures are left out. If a queue is still growing
-        at the end, the result depends on the length of the run. It is a little too high for a full
-        platform whose demand passes the upload rate.
+        at the end, the result depends on the length of the run.
         """
-        rows = slice(check.count("skip", skip, 0, len(self.load) - 1), None)
+        skip = check.count("skip", skip, 0, len(self.load) - 1)
         at = self.run.line.is_platform
-        h, g = (np.maximum(x[rows][:, at], 0) for x in (self.run.headway, self.run.separation))
-        rate = np.outer(self.rush[rows], self.trips.sum(axis=1))
-        stock = np.vstack([0 * self.left_behind[:1], self.left_behind[:-1]])[rows]
-        came = self.boarded[rows] + self.left_behind[rows] - stock
-        # Before the train arrives, and again after, those who are let in are the first to come.
-        early, waited = np.minimum(rate * g, self.platform_capacity - stock), stock * h
-        for count, longest in (early, h), (came - early, h - g):
-            waited = waited + count * (longest - count / (2 * np.where(rate > 0, rate, 1)))
-        return float(waited.sum() / came.sum()) if came.sum() > 0 else 0.0
+        headway = np.maximum(self.run.headway[skip:, at], 0)
+        separation = np.maximum(self.run.separation[skip:, at], 0)
+        rate = np.outer(self.rush[skip:], self.trips.sum(axis=1))
+
+        # In each headway, three groups stand on the platform until the train leaves: those whom
+        # the last train left, those let in before this one arrives, and those let in afterwards.
+        nobody = np.zeros_like(self.left_behind[:1])
+        left = np.vstack([nobody, self.left_behind[:-1]])[skip:]
+        let_in = self.boarded[skip:] + self.left_behind[skip:] - left
+        early = np.minimum(rate * separation, self.platform_capacity - left)
+        late = let_in - early
+
+        # Those who are let in are the first to come, and they come this many seconds apart.
+        apart = 1 / np.where(rate > 0, rate, 1)
+        waited = left * headway
+        waited += early * (headway - early * apart / 2)
+        waited += late * (headway - separation - late * apart / 2)
+        waited -= self._kept_out(late, self.platform_capacity - left - early, apart)
+
+        everyone = let_in.sum()
+        return float(waited.sum() / everyone) if everyone > 0 else 0.0
+
+    def _kept_out(self, late: Floats, space: Floats, apart: Floats) -> Floats:
+        """The seconds, in all, by which a full platform lets the `late` passengers in later.
+
+        Once its `space` is used up, one gets in only when another boards, 1 / α after the one
+        before. If that is slower than they come, each is later than the last: a triangle.
+        """
+        slower = 1 / self.upload_rate - apart
+        beyond_space = np.maximum(late - space, 0)
+        last = beyond_space / self.upload_rate - late * apart  # how much later the last one is
+        filled = (last > 0) & (slower > 0)
+        return np.divide(last**2, 2 * slower, out=np.zeros_like(last), where=filled)

@@ -10,20 +10,28 @@ from metro_repro.traffic.line import Line, outbound_platforms, require_line
 CAPACITY = 722.0  # passengers in a train of line 14 (MP 89 CA and MP 05)
 
 
+def require_in_range(name: str, values: Floats) -> None:
+    """Refuse numbers so large that a rate times a factor times a time could overflow."""
+    check.require(name, values, values <= 1e100, "at most 1e100")
+
+
 def checked_trips(line: Line, trips: ArrayLike) -> Floats:
     """Passengers per second from each platform (rows) to each other one."""
     require_line(line)
-    matrix, count = check.non_negative("trips", trips), line.n_platforms
+    matrix = check.non_negative("trips", trips)
+    count = line.n_platforms
     if matrix.shape != (count, count):
         raise ValueError(
             f"trips has shape {matrix.shape}; it must be ({count}, {count}), one row and one "
             "column per platform, as trip_matrix gives"
         )
-    for p in np.flatnonzero(np.diagonal(matrix))[:1]:
+    to_itself = np.diagonal(matrix) > 0
+    if to_itself.any():
+        p = to_itself.argmax()
         raise ValueError(
             f"trips[{p}, {p}] is {matrix[p, p]:g}; nobody travels from a platform to itself"
         )
-    check.require("trips", matrix, matrix <= 1e100, "at most 1e100")
+    require_in_range("trips", matrix)
     return matrix
 
 
@@ -45,19 +53,33 @@ def trip_matrix(line: Line, demand: ArrayLike) -> Floats:
     count = line.n_platforms
     rates = check.one_each("demand", check.non_negative("demand", demand), count, "platform")
     check.fits(f"trips between {count:,} platforms", count**2)
-    names, out = [line.names[node] for node in line.platforms], len(outbound_platforms(line))
-    circle = out == count and not (count and names[0] and names[0] == names[-1])
     trips = np.zeros((count, count))
-    for p, rate in enumerate(rates):
-        end = p + count if circle else out if p < out else count
-        trips[p, np.arange(p + 1, end) % count] = rate / max(end - p - 1, 1)
+    for p, end in enumerate(_ends_of_directions(line)):
+        destinations = np.arange(p + 1, end) % count
+        if destinations.size:
+            trips[p, destinations] = rates[p] / destinations.size
     return trips
+
+
+def _ends_of_directions(line: Line) -> list[int]:
+    """For each platform, the first that its passengers do not reach, counting on past the last."""
+    count = line.n_platforms
+    outbound = len(outbound_platforms(line))
+    if outbound < count:
+        return [outbound] * outbound + [count] * (count - outbound)
+    names = [line.names[node] for node in line.platforms]
+    if names and names[0] and names[0] == names[-1]:  # one terminus, and a loop at the far end
+        return [count] * count
+    return [p + count for p in range(count)]  # a circle
 
 
 def on_board(trips: Floats) -> Floats:
     """`section_flow`, for trips that are known to be good."""
+    # A trip to an earlier platform goes round past platform 0, and so is on board from the start.
     passing_the_start = sum(row[:p].sum() for p, row in enumerate(trips))
-    return np.maximum(passing_the_start + np.cumsum(trips.sum(axis=1) - trips.sum(axis=0)), 0)
+    gained = trips.sum(axis=1) - trips.sum(axis=0)  # boarding less alighting
+    flow = passing_the_start + np.cumsum(gained)
+    return np.maximum(flow, 0)  # rounding can take an empty section below 0
 
 
 def section_flow(line: Line, trips: ArrayLike) -> Floats:

@@ -1,4 +1,4 @@
-"""Cut a list of stations into the segments of a line."""
+"""Cut a list of stations into the segments of a line (Chapter 4)."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass, fields
@@ -46,9 +46,12 @@ class Design:
     braking_share: float = 0.5
 
     def __post_init__(self) -> None:
-        for name in (field.name for field in fields(self)):
-            convert = check.positive if name.endswith(("speed", "length")) else check.non_negative
-            object.__setattr__(self, name, check.single(name, convert(name, getattr(self, name))))
+        for field in fields(self):
+            name = field.name
+            divides = name.endswith(("speed", "length"))
+            convert = check.positive if divides else check.non_negative
+            value = check.single(name, convert(name, getattr(self, name)))
+            object.__setattr__(self, name, value)
         if self.braking_share > 1:
             raise ValueError(f"braking_share is {self.braking_share:g}; it must be from 0 to 1")
 
@@ -69,11 +72,13 @@ class Hop:
 
 
 def _segment_times(hop: Hop, parts: int, design: Design) -> np.ndarray:
+    """The run times of the `parts` equal segments into which `hop` is cut."""
     if hop.distance is None:
         turn = design.terminus_length / design.terminus_speed
         return np.array([turn if hop.run_time is None else hop.run_time], dtype=float)
     if hop.run_time is None:
-        loss, cruise = design.stop_loss, hop.distance / design.speed
+        loss = design.stop_loss
+        cruise = hop.distance / design.speed
     else:  # a given time includes the loss, which takes at most half of it
         loss = min(design.stop_loss, hop.run_time / 2)
         cruise = hop.run_time - loss
@@ -92,16 +97,16 @@ def line_from_hops(hops: Sequence[Hop], design: Design) -> Line:
             f"check the distances and segment_length ({design.segment_length:g} m)"
         )
     parts = np.array(counts, dtype=int)
-    stops = np.cumsum(parts) - 1
-    dwell, names = np.zeros(parts.sum()), [""] * parts.sum()
+    stops = np.cumsum(parts) - 1  # each hop ends at a platform
+    dwell = np.zeros(parts.sum())
+    names = [""] * parts.sum()
     for stop, hop in zip(stops, hops, strict=True):
         dwell[stop] = design.dwell if hop.dwell is None else hop.dwell
         names[stop] = hop.station
     distances = np.array([hop.distance or design.terminus_length for hop in hops])
+    times = [_segment_times(hop, count, design) for hop, count in zip(hops, parts, strict=True)]
     return Line(
-        run_time=np.concatenate(
-            [_segment_times(hop, count, design) for hop, count in zip(hops, parts, strict=True)]
-        ),
+        run_time=np.concatenate(times),
         min_dwell=dwell,
         min_safety=design.safety_time,
         segment_length=np.repeat(distances / parts, parts),
@@ -113,6 +118,7 @@ def line_from_hops(hops: Sequence[Hop], design: Design) -> Line:
 def _optional(
     name: str, values: Sequence[float | None] | None, count: int, thing: str
 ) -> list[float | None]:
+    """`count` checked times, any of which may be None."""
     if values is None:
         return [None] * count
     if np.ndim(np.asarray(values, dtype=object)) != 1 or len(values) != count:
@@ -165,12 +171,17 @@ def build_line(
     seconds = _optional("run_times", run_times, n_hops, "hop")
     stop = _optional("dwells", dwells, count, "station")
 
-    def hop(to: int, link: int | None) -> Hop:
-        if link is None:
-            return Hop(stations[to], dwell=stop[to])
-        return Hop(stations[to], float(metres[link]), seconds[link], stop[to])
+    def run(to: int, over: int) -> Hop:
+        return Hop(stations[to], float(metres[over]), seconds[over], stop[to])
 
-    hops = [hop(0, -1 if loop else None), *(hop(i, i - 1) for i in range(1, count))]
-    if not loop:
-        hops += [hop(count - 1, None), *(hop(i, i) for i in reversed(range(count - 1)))]
+    def turn(at: int) -> Hop:
+        return Hop(stations[at], dwell=stop[at])
+
+    last = count - 1
+    out = [run(to=i, over=i - 1) for i in range(1, count)]
+    if loop:
+        hops = [run(to=0, over=last), *out]
+    else:
+        back = [run(to=i, over=i) for i in reversed(range(last))]
+        hops = [turn(at=0), *out, turn(at=last), *back]
     return line_from_hops(hops, given_design(design))

@@ -1,4 +1,11 @@
-"""The paper's stable control (Section V.B)."""
+"""The paper's stable control (Section V.B, Chapter 9).
+
+With h̃ and w* for the headway and the mean dwell of the line without passengers, each platform has::
+
+    offset = h̃,   gain δ = λ̃ / max(λ, λ̃),   where λ̃ = α w* / h̃
+
+λ is the platform's demand and α its upload rate. Up to a demand of λ̃, the headway stays h̃.
+"""
 
 from typing import Any
 
@@ -23,7 +30,8 @@ def _dwell_share(line: Line, m: Ints, reference_dwell: str) -> Floats:
         raise ValueError("the line's times are all 0, so its control is not defined")
     check.instance("reference_dwell", reference_dwell, str, '"all-nodes" or "platforms"')
     if reference_dwell == "all-nodes":
-        dwell = np.maximum(m * h / line.n_segments - line.run_time.mean(), line.min_dwell.mean())
+        travel = m * h / line.n_segments  # a lap takes m headways
+        dwell = np.maximum(travel - line.run_time.mean(), line.min_dwell.mean())
     elif reference_dwell == "platforms":
         dwell = np.reshape([platform_dwell(line, int(fleet)) for fleet in m.flat], m.shape)
     else:
@@ -36,7 +44,7 @@ def _dwell_share(line: Line, m: Ints, reference_dwell: str) -> Floats:
 def _gain(share: Floats, load: Floats) -> Floats:
     """δ = λ̃ / max(λ, λ̃), and 1 where both are 0."""
     with np.errstate(divide="ignore", invalid="ignore", over="ignore"):
-        return np.fmin(share / load, 1)
+        return np.fmin(share / load, 1)  # fmin passes over the NaN of 0 / 0
 
 
 def law_for_share(line: Line, trains: ArrayLike, share: Any, load: Floats) -> DwellLaw:
@@ -46,7 +54,9 @@ def law_for_share(line: Line, trains: ArrayLike, share: Any, load: Floats) -> Dw
 
 def headways_for_shares(line: Line, m: Ints, shares: Floats, load: Floats) -> Floats:
     """The headway under `law_for_share` for each fleet. Platforms are the last axis of `load`."""
-    return law_headway(line, m, maxplus_headway(line, m)[:, None], _gain(shares[:, None], load))
+    offset = maxplus_headway(line, m)[:, None]
+    gain = _gain(shares[:, None], load)
+    return law_headway(line, m, offset, gain)
 
 
 def stable_law(
@@ -85,8 +95,11 @@ def demand_threshold(
     """
     require_line(line)
     m = check.whole("trains", trains, 1, line.n_segments - 1)
-    share, load = _dwell_share(line, m, reference_dwell), loads(line, demand, upload_rate)
-    return number_or_array(share / load.max() if load.any() else np.full(m.shape, np.inf))
+    share = _dwell_share(line, m, reference_dwell)
+    load = loads(line, demand, upload_rate)
+    if not load.any():
+        return number_or_array(np.full(m.shape, np.inf))
+    return number_or_array(share / load.max())
 
 
 def demand_sweep(
@@ -105,15 +118,21 @@ def demand_sweep(
     array([[130. ,  65. ],
            [266.1,  89.4]])
     """
-    m, c = np.atleast_1d(fleets(line, trains), check.non_negative("factors", factors))
+    m = np.atleast_1d(fleets(line, trains))
+    c = np.atleast_1d(check.non_negative("factors", factors))
     if m.ndim > 1 or c.ndim > 1:
         raise ValueError(f"trains and factors have shapes {m.shape} and {c.shape}; give two lists")
     check.fits(f"{len(c):,} factors for {len(m):,} fleets", c.size * m.size)
     load = loads(line, demand, upload_rate)
     moves = (m > 0) & (m < line.n_segments)
-    result, m = np.full((len(c), len(m)), np.inf), m[moves]
-    shares = _dwell_share(line, m, reference_dwell)
-    rows = max(1, _BLOCK // max(1, m.size * load.size))
-    for block in (slice(row, row + rows) for row in range(0, len(c), rows)):
-        result[block, moves] = headways_for_shares(line, m, shares, c[block, None, None] * load)
+    moving = m[moves]
+    shares = _dwell_share(line, moving, reference_dwell)
+
+    result = np.full((len(c), len(m)), np.inf)
+    numbers_in_a_row = max(1, moving.size * load.size)
+    rows = max(1, _BLOCK // numbers_in_a_row)
+    for first in range(0, len(c), rows):
+        block = slice(first, first + rows)
+        scaled = c[block, None, None] * load  # the axes are factors, fleets and platforms
+        result[block, moves] = headways_for_shares(line, moving, shares, scaled)
     return result

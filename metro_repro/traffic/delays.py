@@ -1,4 +1,4 @@
-"""Injected delays: a few named ones, or an array with a hold for every departure."""
+"""Injected delays, or holds: a few named ones, or an array with one for every departure."""
 
 from collections.abc import Mapping
 
@@ -7,59 +7,61 @@ from numpy.typing import ArrayLike
 
 from metro_repro import _checks as check
 from metro_repro._checks import Floats
+from metro_repro.traffic.links import Links
 
-Delays = Mapping[tuple[int, int], float]
+Delays = Mapping[tuple[int, int], float]  # from (k, node) to seconds
 
 
-def named_delays(delays: Delays, departures: int | None, n: int) -> Delays:
+def named_delays(delays: Delays, links: Links, rounds: int) -> Delays:
     """A checked copy of a dictionary of delays."""
     checked = {}
     for key, seconds in delays.items():
         if not isinstance(key, tuple) or len(key) != 2:
             raise ValueError(f"delays has the key {key!r}; each key must be (k, node)")
         name = f"delays[{key[0]}, {key[1]}]"
-        k = check.count(f"k in {name}", key[0], 1, departures)
-        node = check.count(f"node in {name}", key[1], 0, n - 1)
+        node = check.count(f"node in {name}", key[1], 0, len(links.visits) - 1)
+        k = check.count(f"k in {name}", key[0], 1, rounds * int(links.visits[node]))
         checked[k, node] = check.single(name, check.non_negative(name, seconds))
     return checked
 
 
-def checked_delays(delays: Delays | ArrayLike | None, departures: int, n: int) -> Delays | Floats:
-    """A dictionary of checked delays, or a read-only array of the right shape.
+def array_of_delays(delays: ArrayLike) -> Floats:
+    """A read-only array of delays, none of them negative or NaN.
 
-    An array of floats is neither copied nor read here, since either would take as long as the run.
-    The loop stops at a hold that is negative or not finite.
+    A copy would take as long as the run, and so would a full check. So an array of floats is only
+    viewed, and read once. An infinite delay passes here, and is found when it stops the run.
     """
-    if delays is None:
-        return {}
-    if isinstance(delays, Mapping):
-        return named_delays(delays, departures, n)
-    array = delays if type(delays) is np.ndarray else check.numbers("delays", delays)
-    if array.dtype != float:
-        array = check.numbers("delays", array)
-    if array.shape != (departures, n):
-        raise ValueError(
-            f"delays has shape {array.shape}; it must map (k, node) to seconds, or be an array of "
-            f"shape ({departures}, {n}), with a row for each of the departures = {departures} and "
-            "a column for each node"
-        )
-    return check.frozen(np.ascontiguousarray(array).view())
+    if type(delays) is np.ndarray and delays.dtype == float:
+        array = delays
+    else:
+        array = check.numbers("delays", delays)
+    if not array.min(initial=0) >= 0:
+        check.non_negative("delays", array)  # which names the first bad one
+    return check.frozen(np.asarray(array, order="C").view())
 
 
-def last_held(delays: Delays | Floats) -> int:
-    """The k of the last departure that is held, or 0."""
+def _round_and_event(links: Links, k: int, node: int) -> tuple[int, int]:
+    """Where the kth departure from `node` is in a run. On a ring, that is just (k, node)."""
+    rounds_before, turn = divmod(k - 1, int(links.visits[node]))
+    return rounds_before + 1, int(links.first_event[node]) + turn
+
+
+def last_held(delays: Delays | Floats, links: Links) -> int:
+    """The last round in which a departure is held, or 0."""
     if isinstance(delays, Mapping):
-        return max((k for k, _ in delays), default=0)
-    if delays[-1].any():  # as with random delays, which need not be read then
+        return max((_round_and_event(links, k, node)[0] for k, node in delays), default=0)
+    if delays[-1].any():  # as with random delays, whose other rows need not be read then
         return len(delays)
-    return int(np.flatnonzero(delays.any(axis=1)).max(initial=-1)) + 1
+    rows = np.flatnonzero(delays.any(axis=1))
+    return int(rows[-1]) + 1 if rows.size else 0
 
 
-def hold_rows(delays: Delays | Floats, n: int) -> Floats:
-    """The holds, with row k − 1 for departure k. Rows of zeros at the end may be left out."""
+def hold_rows(delays: Delays | Floats, links: Links) -> Floats:
+    """The holds, with row k − 1 for round k. Rows of zeros at the end may be left out."""
     if not isinstance(delays, Mapping):
         return delays
-    rows = np.zeros((last_held(delays), n))
+    rows = np.zeros((last_held(delays, links), links.n_events))
     for (k, node), seconds in delays.items():
-        rows[k - 1, node] = seconds
+        held_round, event = _round_and_event(links, k, node)
+        rows[held_round - 1, event] = seconds
     return check.frozen(rows)

@@ -20,18 +20,21 @@ def moving_fleet(line: Line, trains: int) -> int:
     require_line(line)
     n = line.n_segments
     count = check.count("trains", trains, 0, n)
-    if count in (0, n):
+    if count == 0:
         why = "the line is empty, so no train ever departs"
-        if count:
-            why = "every segment is taken, so each train waits for the one ahead"
-        cycle = range(n)[::-1] if count else range(n)
-        raise DeadlockError(f"deadlock: trains is {count}: {why}; use 1 to {n - 1} trains", cycle)
-    return count
+        cycle = range(n)
+    elif count == n:
+        why = "every segment is taken, so each train waits for the one ahead"
+        cycle = range(n - 1, -1, -1)
+    else:
+        return count
+    raise DeadlockError(f"deadlock: trains is {count}: {why}; use 1 to {n - 1} trains", cycle)
 
 
 def evenly(n: int, trains: int) -> Ints:
     """`trains` ones, spread evenly among n entries."""
-    return np.diff(np.arange(n + 1) * trains // n)
+    so_far = np.arange(n + 1) * trains // n  # the first j entries get their share, rounded down
+    return np.diff(so_far)
 
 
 def occupancy(line: Line, trains: int | None, placement: ArrayLike | None) -> Ints:
@@ -49,3 +52,10 @@ def occupancy(line: Line, trains: int | None, placement: ArrayLike | None) -> In
     if trains is not None and check.count("trains", trains, 0, n) != occupied.sum():
         raise ValueError(f"trains is {trains}, but placement holds {occupied.sum()}; give only one")
     return occupied
+
+
+def moving_placement(line: Line, trains: int | None, placement: ArrayLike | None) -> Ints:
+    """`occupancy`, read-only, for a ring on which trains can move."""
+    b = occupancy(line, trains, placement)
+    moving_fleet(line, int(b.sum()))
+    return check.frozen(b)

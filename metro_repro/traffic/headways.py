@@ -1,4 +1,10 @@
-"""The long-run headway in closed form: Theorem III.1, and its extension to dwell laws.
+"""The long-run headway in closed form: Theorem III.1 (Chapter 5), and with a law (Chapter 10).
+
+With m trains on n segments, least travel times t and safety times s::
+
+    h = max(Σ t / m,  max(t + s),  Σ s / (n − m))
+
+The terms are the trains' round trip, the slowest segment, and the gaps' round trip.
 
 In a steady regime of headway h, a platform whose law has a gain δ below 1 needs a dwell of
 ``base − slope × h``, with base = offset / (1 − δ) and slope = δ / (1 − δ). The headway is the
@@ -12,24 +18,30 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from metro_repro import _checks as check
-from metro_repro._checks import Floats, Ints
+from metro_repro._checks import Bools, Floats, Ints
+from metro_repro._rounding import reaches
 from metro_repro.traffic.fleet import fleets, moving_fleet
 from metro_repro.traffic.laws import DwellLaw, per_platform
 from metro_repro.traffic.line import Line
 
 _BLOCK = 2_000_000  # fleets × platforms fitted at a time, to bound the memory
+_JUST_ABOVE = 1 + 1e-14  # a few dozen of a float's smallest steps
 
 
 def shared(total: Any, among: Any) -> Floats:
     """A cycle's weight over its tokens; inf with none."""
-    return np.where(among > 0, total / np.where(among > 0, among, 1), np.inf)
+    some = among > 0
+    divisor = np.where(some, among, 1)  # so that NumPy never divides by 0
+    return np.where(some, total / divisor, np.inf)
 
 
 def maxplus_terms(line: Line, m: Any) -> tuple[Floats, float, Floats]:
     """Theorem III.1's three terms: round trip, slowest segment, congestion."""
-    slowest = float((line.min_travel + line.min_safety).max())
     gaps = line.n_segments - m
-    return shared(line.min_travel.sum(), m), slowest, shared(line.min_safety.sum(), gaps)
+    round_trip = shared(line.min_travel.sum(), m)
+    slowest = float((line.min_travel + line.min_safety).max())
+    congestion = shared(line.min_safety.sum(), gaps)
+    return round_trip, slowest, congestion
 
 
 def maxplus_headway(line: Line, m: Any) -> Floats:
@@ -41,7 +53,7 @@ def maxplus_headway(line: Line, m: Any) -> Floats:
 def slowest_segments(line: Line) -> Ints:
     """The segments that set the minimum headway."""
     times = line.min_travel + line.min_safety
-    return np.flatnonzero(times >= times.max() * (1 - 1e-12))
+    return np.flatnonzero(reaches(times, times.max()))
 
 
 def clearing_time(line: Line) -> Floats:
@@ -63,23 +75,40 @@ def fit_round_trip(line: Line, m: Any, base: Floats, slope: Floats, least: Float
     method on a convex, piecewise linear function: solve with the platforms that bind at h, and
     repeat. It ends exactly, after at most one step per platform.
     """
-    extra, total = base - line.min_dwell[line.is_platform], line.min_travel.sum()
     h = np.array(least, dtype=float)
     if np.ndim(base) == 1 and h.size > 1 and h.size * len(base) > _BLOCK:
-        count = min(h.size, h.size * len(base) // _BLOCK + 1)
-        blocks = (np.array_split(x.ravel(), count) for x in np.broadcast_arrays(m, h))
-        fits = [fit_round_trip(line, a, base, slope, b) for a, b in zip(*blocks, strict=True)]
-        return np.concatenate(fits).reshape(h.shape)
+        return _fit_in_blocks(line, m, base, slope, h)
+    extra = base - line.min_dwell[line.is_platform]
+    total = line.min_travel.sum()
     while True:
         # Look just above h, or a very steep platform that binds by rounding would stall the step.
-        binds = extra > slope * np.where(np.isfinite(h), h * (1 + 1e-14), 0)[..., None]
-        time = total + np.einsum("...j,...j", extra, binds)
-        spare = m + np.einsum("...j,...j", slope, binds)
+        above = np.where(np.isfinite(h), h * _JUST_ABOVE, 0)
+        binds = extra > slope * above[..., None]
+        # Solve m h = total + Σ (extra − slope × h), with the sum over the platforms that bind.
+        time = total + _sum_where(extra, binds)
+        spare = m + _sum_where(slope, binds)
         with np.errstate(divide="ignore", invalid="ignore"):
-            fitted = np.where(spare > 0, time / spare, np.where(time > spare * h, np.inf, h))
+            # With no spare trains, a longer headway does not help: either h fits, or none does.
+            without_spare = np.where(time > spare * h, np.inf, h)
+            fitted = np.where(spare > 0, time / spare, without_spare)
         if not np.any(fitted > h):
             return h
         h = np.maximum(h, fitted)
+
+
+def _sum_where(values: Floats, chosen: Bools) -> Floats:
+    """The sum of the `chosen` values along the last axis, with no array in between."""
+    return np.einsum("...j,...j", values, chosen)
+
+
+def _fit_in_blocks(line: Line, m: Any, base: Floats, slope: Floats, least: Floats) -> Floats:
+    count = min(least.size, least.size * len(base) // _BLOCK + 1)
+    fleet_blocks = np.array_split(np.broadcast_to(m, least.shape).ravel(), count)
+    least_blocks = np.array_split(least.ravel(), count)
+    fits = []
+    for some_fleets, some_least in zip(fleet_blocks, least_blocks, strict=True):
+        fits.append(fit_round_trip(line, some_fleets, base, slope, some_least))
+    return np.concatenate(fits).reshape(least.shape)
 
 
 def platform_terms(line: Line, offset: Floats, gain: Floats) -> Floats:
@@ -91,7 +120,8 @@ def law_headway(line: Line, m: Any, offset: Floats, gain: Floats) -> Floats:
     """The least headway of a steady regime, for gains up to 1; inf if there is none."""
     local = platform_terms(line, offset, gain).max(axis=-1, initial=0)
     least = np.maximum(maxplus_headway(line, m), local)
-    return fit_round_trip(line, m, *dwell_needed(offset, gain), least)
+    base, slope = dwell_needed(offset, gain)
+    return fit_round_trip(line, m, base, slope, least)
 
 
 def _stable(line: Line, law: DwellLaw | None) -> tuple[Floats, Floats]:
@@ -124,7 +154,8 @@ def headway(line: Line, trains: ArrayLike, law: DwellLaw | None = None) -> Any:
     m = fleets(line, trains)
     if law is None:
         return number_or_array(maxplus_headway(line, m))
-    return number_or_array(law_headway(line, m, *_stable(line, law)))
+    offset, gain = _stable(line, law)
+    return number_or_array(law_headway(line, m, offset, gain))
 
 
 @dataclass(frozen=True)
@@ -154,20 +185,19 @@ def bottleneck(line: Line, trains: int, law: DwellLaw | None = None) -> Bottlene
     >>> bottleneck(Line([30, 40, 30], [20, 0, 25], min_safety=30), trains=1)
     Bottleneck(kind='round trip', nodes=(), headway=145.0)
     """
-    m, (offset, gain) = moving_fleet(line, trains), _stable(line, law)
+    m = moving_fleet(line, trains)
+    offset, gain = _stable(line, law)
     h = float(law_headway(line, m, offset, gain))
     base, slope = dwell_needed(offset, gain)
     longer = np.maximum(base - slope * h - line.min_dwell[line.is_platform], 0)
-
-    def reaches(term: Any) -> Any:
-        return term >= h * (1 - 1e-12)
-
+    round_trip = (line.min_travel.sum() + longer.sum()) / m
     _, slowest, congestion = maxplus_terms(line, m)
-    busiest = line.platforms[reaches(platform_terms(line, offset, gain))]
-    if not reaches((line.min_travel.sum() + longer.sum()) / m):
-        if reaches(slowest):
+    busiest = line.platforms[reaches(platform_terms(line, offset, gain), h)]
+
+    if not reaches(round_trip, h):
+        if reaches(slowest, h):
             return Bottleneck("segment", tuple(slowest_segments(line).tolist()), h)
-        if reaches(congestion):
+        if reaches(congestion, h):
             return Bottleneck("congestion", (), h)
         if busiest.size:
             return Bottleneck("platform", tuple(busiest.tolist()), h)

@@ -1,4 +1,7 @@
-"""Dwell laws and run laws, and the passenger demand that they answer."""
+"""Dwell laws and run laws, and the passenger demand that they answer (Chapters 7, 8 and 13).
+
+A law is only a pair of numbers for each place. `recurrence.step` applies it.
+"""
 
 from dataclasses import dataclass
 
@@ -78,8 +81,9 @@ def per_platform(line: Line, law: DwellLaw | None) -> tuple[Floats, Floats]:
 
 def per_node(line: Line, law: DwellLaw | None) -> tuple[Floats, Floats]:
     """The offset and gain of each node: 0 away from platforms."""
-    offset, gain = np.zeros((2, line.n_segments))
-    offset[line.is_platform], gain[line.is_platform] = per_platform(line, law)
+    offset = np.zeros(line.n_segments)
+    gain = np.zeros(line.n_segments)
+    offset[line.platforms], gain[line.platforms] = per_platform(line, law)
     return offset, gain
 
 
@@ -92,7 +96,8 @@ def upload_rates(line: Line, upload_rate: ArrayLike) -> Floats:
 def loads(line: Line, demand: ArrayLike, upload_rate: ArrayLike) -> Floats:
     """λ / α at each platform: the share of the time that boarding takes."""
     require_line(line)
-    rates, count = check.non_negative("demand", demand), line.n_platforms
+    rates = check.non_negative("demand", demand)
+    count = line.n_platforms
     if rates.ndim == 2:
         if rates.shape != (count, count):
             raise ValueError(
@@ -118,7 +123,8 @@ def uncontrolled_law(
     upload_rate
         Passengers per second who can board: a number, or one per platform.
     """
-    return DwellLaw(0, 0 - loads(line, demand, upload_rate))
+    gain = 0 - loads(line, demand, upload_rate)  # a bare minus would turn 0 into −0.0
+    return DwellLaw(offset=0, gain=gain)
 
 
 def require_time_to_leave(line: Line, load: Floats) -> None:
@@ -126,8 +132,9 @@ def require_time_to_leave(line: Line, load: Floats) -> None:
     if np.any(load >= 1):
         worst = int(load.argmax())
         name = line.names[line.platforms[worst]]
+        platform = f"{worst} ({name})" if name else worst
         raise ValueError(
-            f"no fleet can carry this demand: at platform {worst}{name and f' ({name})'} it is "
+            f"no fleet can carry this demand: at platform {platform} it is "
             f"{load[worst]:.3g} times the upload rate, so a train there could never leave"
         )
 
@@ -142,4 +149,4 @@ def boarding_law(line: Line, demand: ArrayLike, upload_rate: ArrayLike = UPLOAD_
     """
     load = loads(line, demand, upload_rate)
     require_time_to_leave(line, load)
-    return DwellLaw(0, 0 - load / (1 - load))
+    return DwellLaw(offset=0, gain=0 - load / (1 - load))

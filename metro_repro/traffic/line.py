@@ -1,4 +1,4 @@
-"""A metro line: a ring of segments, each of which holds at most one train."""
+"""A metro line: a ring of segments, each of which holds at most one train (Chapter 4)."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass, fields
@@ -64,7 +64,8 @@ class Line:
         n = len(run)
 
         def store(name: str, array: np.ndarray) -> None:
-            object.__setattr__(self, name, check.frozen(check.one_each(name, array, n, "segment")))
+            values = check.one_each(name, array, n, "segment")
+            object.__setattr__(self, name, check.frozen(values))  # the way into a frozen class
 
         store("run_time", run)
         store("min_dwell", check.non_negative("min_dwell", min_dwell))
@@ -115,8 +116,12 @@ class Line:
         return float(self.position[-1])
 
     def _values(self) -> tuple[object, ...]:
-        values = (getattr(self, field.name) for field in fields(self))
-        return tuple(tuple(v.tolist()) if isinstance(v, np.ndarray) else v for v in values)
+        """The fields, with tuples for arrays, so that they can be compared and hashed."""
+        values = []
+        for field in fields(self):
+            value = getattr(self, field.name)
+            values.append(tuple(value.tolist()) if isinstance(value, np.ndarray) else value)
+        return tuple(values)
 
     def __eq__(self, other: object) -> bool:
         return isinstance(other, Line) and self._values() == other._values()
@@ -140,7 +145,8 @@ def turnaround(names: Sequence[str]) -> int | None:
 
 def outbound_platforms(line: Line) -> np.ndarray:
     """The platforms up to the far turnaround, where a station's name repeats; else all."""
-    return line.platforms[: turnaround([line.names[node] for node in line.platforms])]
+    stations = [line.names[node] for node in line.platforms]
+    return line.platforms[: turnaround(stations)]
 
 
 def require_line(line: object) -> None:

@@ -1,63 +1,155 @@
-"""The table of links: which departures each departure waits for. A ring and a junction share it."""
+"""The table of links: which departures each departure waits for (Chapters 4 and 15).
+
+A run goes in rounds. On a ring, round k is the kth departure from every node. The n departures of
+a round are called events, and each waits for the same three others in every round:
+
+- `entered`: this train's departure from the node behind, d[k − b[j], j − 1];
+- `previous`: the departure of the train ahead from this node, d[k − 1, j];
+- `cleared`: its departure from the next node, d[k − 1 + b[j + 1], j + 1].
+
+All three are in this round or the last. So we lay those two rounds side by side, and a link is just
+a place in that list. With three segments the places are
+
+    place   0           1           2           3         4         5
+    time    d[k−1, 0]   d[k−1, 1]   d[k−1, 2]   d[k, 0]   d[k, 1]   d[k, 2]
+
+and with one train, on segment 0, the table is
+
+    event   entered         previous        cleared
+    0       2 = d[k−1, 2]   0 = d[k−1, 0]   1 = d[k−1, 1]
+    1       3 = d[k, 0]     1 = d[k−1, 1]   2 = d[k−1, 2]
+    2       4 = d[k, 1]     2 = d[k−1, 2]   3 = d[k, 0]
+
+>>> links = ring_links(np.array([1, 0, 0]))
+>>> links.entered, links.previous, links.cleared
+(array([2, 3, 4]), array([0, 1, 2]), array([1, 2, 3]))
+
+Events 1 and 2 need places from 3 on, which belong to their own round. So event 0 is computed first:
+
+>>> links.order()
+array([0, 1, 2])
+
+At a junction a round is one period of the pattern, in which several trains may leave one segment.
+That segment then has several events. Nothing else differs.
+"""
 
 from dataclasses import dataclass
+from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 
-from metro_repro._checks import Ints
+from metro_repro._checks import Floats, Ints
 from metro_repro._order import generations
+from metro_repro.maxplus.graph import EventGraph
 from metro_repro.traffic.line import Line
+
+
+class Arcs(NamedTuple):
+    """Some arcs of an event graph."""
+
+    tails: Ints
+    heads: Ints
+    weights: Floats
+    tokens: Ints
+
+
+def graph_of(n: int, arcs: list[Arcs]) -> EventGraph:
+    """The event graph on n nodes that has all these arcs, in this order."""
+    return EventGraph(
+        n,
+        np.concatenate([some.tails for some in arcs]),
+        np.concatenate([some.heads for some in arcs]),
+        np.concatenate([some.weights for some in arcs]),
+        np.concatenate([some.tokens for some in arcs]),
+    )
 
 
 @dataclass(frozen=True)
 class Links:
-    """The n departures that repeat in every period, called events. On a ring, one for each node.
+    """Each array has an entry for each event. A segment's events are neighbours, in time order."""
 
-    An event leaves its `segment` for the segment `onto`. It is linked to three others: the same
-    train's departure on to the segment (`entered`), the departure before it from the segment
-    (`previous`), and the one that last emptied `onto` (`cleared`). A link is e for event e of the
-    last period, and n + e for that of this one.
-    """
-
-    segment: Ints
-    onto: Ints
-    entered: Ints
+    segment: Ints  # the segment that the train leaves
+    onto: Ints  # the segment that it enters
+    feeder: Ints  # for a segment's ith departure in a round, the event that is its ith entry
+    entered: Ints  # the three links, as places from 0 to 2n − 1
     previous: Ints
     cleared: Ints
 
+    @property
+    def n_events(self) -> int:
+        """The departures in one round."""
+        return len(self.segment)
+
+    @cached_property
+    def visits(self) -> Ints:
+        """How many events each segment has: 1 on a ring."""
+        return np.bincount(self.segment)
+
+    @cached_property
+    def first_event(self) -> Ints:
+        """Each segment's first event."""
+        return np.cumsum(self.visits) - self.visits
+
     def order(self) -> Ints:
-        """The events, each after those of its own period that it needs; or a `DeadlockError`."""
-        n, needs = len(self.segment), np.r_[self.entered, self.cleared, self.previous]
-        now = np.flatnonzero(needs >= n)
-        return np.concatenate(generations(n, needs[now] - n, now % n))
+        """The events, each after those of its own round that it needs; or a `DeadlockError`."""
+        n = self.n_events
+        waiting = np.tile(np.arange(n), 3)
+        awaited = np.concatenate([self.entered, self.cleared, self.previous])
+        same_round = awaited >= n
+        return np.concatenate(generations(n, awaited[same_round] - n, waiting[same_round]))
 
-    def arcs(self, line: Line) -> list[tuple[Ints, Ints, np.ndarray, Ints]]:
-        """Tails, heads, weights and tokens: of travel arcs by head, then safety arcs by tail."""
-        n = len(self.segment)
-        waits = np.argsort(self.cleared % n)
-        cleared, safety = self.cleared[waits], line.min_safety[self.onto[waits]]
-        return [
-            (self.entered % n, np.arange(n), line.min_travel[self.segment], 1 - self.entered // n),
-            (cleared % n, waits, safety, 1 - cleared // n),
-        ]
+    def arcs(self, line: Line) -> list[Arcs]:
+        """The links as arcs: travel in the order of their heads, then safety in that of the tails.
 
-
-def link(b: Ints, segment: Ints, feeder: Ints) -> Links:
-    """The links for the placement `b`.
-
-    `segment` lists each segment once for each of its departures in a period, in rising order.
-    Where it lists a segment's ith departure, `feeder` has the event that is its ith entry.
-    """
-    n, event = len(segment), np.arange(len(segment))
-    first, end = (np.searchsorted(segment, segment, side) for side in ("left", "right"))
-    previous, taken = np.where(event == first, end - 1, n + event - 1), b[segment] == 1
-    # A train that starts on a segment makes its first departure, so the entries lag by one.
-    entered = np.where(taken, feeder[previous % n] + n * (previous >= n), n + feeder)
-    cleared, fed = np.where(taken, n + event, previous), np.argsort(feeder)
-    return Links(segment, segment[fed], entered, previous, cleared[fed])
+        A link to the last round is an arc with a token.
+        """
+        n = self.n_events
+        travel = Arcs(
+            tails=self.entered % n,
+            heads=np.arange(n),
+            weights=line.min_travel[self.segment],
+            tokens=np.where(self.entered < n, 1, 0),
+        )
+        waiting = np.argsort(self.cleared % n)
+        cleared = self.cleared[waiting]
+        safety = Arcs(
+            tails=cleared % n,
+            heads=waiting,
+            weights=line.min_safety[self.onto[waiting]],
+            tokens=np.where(cleared < n, 1, 0),
+        )
+        return [travel, safety]
 
 
 def ring_links(b: Ints) -> Links:
-    """Event j is the departure from node j."""
+    """The links of a ring with the placement `b`. Event j is the departure from node j."""
     node = np.arange(len(b))
-    return link(b, node, np.roll(node, 1))
+    return link(b, segment=node, feeder=np.roll(node, 1))
+
+
+def link(b: Ints, segment: Ints, feeder: Ints) -> Links:
+    """The links of any line, given its placement `b` and the `segment` and `feeder` of `Links`.
+
+    We go through the segments, and pair the trains that enter each with those that leave it.
+    """
+    n = len(segment)
+    event = np.arange(n)
+    own = n + event  # each event's place in this round
+
+    # The departure before a segment's first one is its last one of the round before.
+    first = np.searchsorted(segment, segment, side="left")
+    last = np.searchsorted(segment, segment, side="right") - 1
+    previous = np.where(event == first, last, own - 1)
+
+    # If a segment starts empty, its ith departure is made by the ith train to enter. If it starts
+    # with a train, that one leaves first, so the ith departure goes with the entry before.
+    taken = b[segment] == 1
+    entry = np.concatenate([feeder, n + feeder])  # the ith entry, by the place of the ith departure
+    entered = np.where(taken, entry[previous], entry[own])
+
+    # Likewise, the ith train can enter after the ith departure if the segment starts with a train,
+    # and otherwise after the departure before.
+    emptied = np.where(taken, own, previous)
+    fed = np.argsort(feeder)  # the inverse of `feeder`: which entry each event is
+    return Links(segment, segment[fed], feeder, entered, previous, cleared=emptied[fed])

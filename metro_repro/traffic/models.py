@@ -1,4 +1,4 @@
-"""The line written as an event graph and as a control system."""
+"""The line written as an event graph and as a control system (Chapters 5 and 8)."""
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -9,7 +9,7 @@ from metro_repro.maxplus.graph import EventGraph
 from metro_repro.traffic.fleet import occupancy
 from metro_repro.traffic.laws import DwellLaw, per_node, per_platform
 from metro_repro.traffic.line import Line
-from metro_repro.traffic.links import ring_links
+from metro_repro.traffic.links import Arcs, graph_of, ring_links
 
 
 def event_graph(
@@ -32,8 +32,9 @@ def event_graph(
     if law is not None:
         offset, gain = per_platform(line, law)
         check.require("gain", gain, gain == 1, "1 for an event graph; see control_system")
-        arcs.append((line.platforms, line.platforms, offset, np.ones_like(line.platforms)))
-    return EventGraph(line.n_segments, *map(np.concatenate, zip(*arcs, strict=True)))
+        at = line.platforms
+        arcs.append(Arcs(tails=at, heads=at, weights=offset, tokens=np.ones_like(at)))
+    return graph_of(line.n_segments, arcs)
 
 
 def control_system(
@@ -48,15 +49,21 @@ def control_system(
     Control 0 is the least travel time, 1 the dwell law, and 2 the safety time. Away from platforms,
     or with no law, control 1 is a dwell of 0, which control 0 always matches or beats.
     """
-    b, n = occupancy(line, trains, placement), line.n_segments
+    b = occupancy(line, trains, placement)
+    n = line.n_segments
     check.fits(f"the matrices of a line of {n:,} segments", 6 * n * n)
     offset, gain = per_node(line, law)
     j = np.arange(n)
-    behind, ahead = np.roll(j, 1), np.roll(j, -1)
-    terms = np.zeros((2, 3, n, n))  # by delay: N, then M
-    terms[b, 0, j, behind] = 1
-    terms[b, 1, j, behind] = 1 - gain
-    terms[1, 1, j, j] = gain
-    terms[1 - b[ahead], 2, j, ahead] = 1
+    behind = np.roll(j, 1)
+    ahead = np.roll(j, -1)
+
+    # terms[rounds back, control, node, the node whose departure it takes]
+    terms = np.zeros((2, 3, n, n))
+    travel, dwell_law, safety = range(3)
+    terms[b, travel, j, behind] = 1
+    # Arrival + offset − gain × (arrival − previous departure) is a weighted mean of two times.
+    terms[b, dwell_law, j, behind] = 1 - gain
+    terms[1, dwell_law, j, j] = gain
+    terms[1 - b[ahead], safety, j, ahead] = 1
     c = [line.min_travel, (1 - gain) * line.run_time + offset, line.min_safety[ahead]]
-    return ControlSystem(terms[1], terms[0], c)
+    return ControlSystem(M=terms[1], N=terms[0], c=c)

@@ -1,4 +1,8 @@
-"""Phase diagrams: the long-run averages for every fleet (Section III.A, Theorem III.2)."""
+"""Phase diagrams: the long-run averages for every fleet (Theorem III.2, Chapter 6).
+
+Averaged over the nodes, a train takes r + w = h m / n over a segment, and h = w + g. Each of the
+headway's three terms so gives one term for the dwell w, and one for the separation g.
+"""
 
 from dataclasses import dataclass
 
@@ -7,6 +11,7 @@ from numpy.typing import ArrayLike, NDArray
 
 from metro_repro import _checks as check
 from metro_repro._checks import Floats
+from metro_repro._rounding import exceeds
 from metro_repro.traffic.headways import maxplus_headway, maxplus_terms
 from metro_repro.traffic.line import Line, require_line
 
@@ -74,25 +79,33 @@ def phase_diagram(line: Line, trains: ArrayLike | None = None) -> PhaseDiagram:
     3
     """
     require_line(line)
-    n, L = line.n_segments, np.float64(line.length)
-    m = np.arange(n + 1) if trains is None else np.atleast_1d(check.non_negative("trains", trains))
+    n = line.n_segments
+    every_fleet = np.arange(n + 1)
+    m = every_fleet if trains is None else np.atleast_1d(check.non_negative("trains", trains))
     check.require("trains", m, m <= n, f"from 0 to {n}")
-    travel, safety = line.min_travel.sum(), line.min_safety.sum()
+    travel = line.min_travel.sum()
+    safety = line.min_safety.sum()
     if not travel:
         raise ValueError("run_time and min_dwell are all 0; a round trip must take some time")
-    h_min = maxplus_terms(line, 1)[1]
-    low, high = travel / h_min, n - safety / h_min
-    r, least_w = line.run_time.mean(), line.min_dwell.mean()
-    least_g = r + line.min_safety.mean()
 
-    with np.errstate(divide="ignore"):
-        spacing, wave_speed = L / m, L / safety
-    free, _, congested = maxplus_terms(line, m)
+    free, h_min, congested = maxplus_terms(line, m)
     h = maxplus_headway(line, m)
+    phase = np.select([~exceeds(h, h_min), free >= congested], [1, 0], default=2)
+    free_flow_ends = travel / h_min
+    congestion_begins = n - safety / h_min
+
+    r = line.run_time.mean()
+    least_w = line.min_dwell.mean()
+    least_g = r + line.min_safety.mean()
     w = np.maximum(np.maximum(least_w, h_min * m / n - r), congested - least_g)
     g = np.maximum(np.maximum(free - least_w, r + h_min - h_min * m / n), least_g)
-    beyond = h > h_min * (1 + 1e-12)
-    whole = maxplus_headway(line, np.arange(n + 1))
+
+    L = np.float64(line.length)  # NumPy's, which gives inf when divided by 0
+    with np.errstate(divide="ignore"):
+        spacing = L / m
+        wave_speed = L / safety
+    every_headway = maxplus_headway(line, every_fleet)
+    unbeaten = ~exceeds(every_headway, every_headway.min())
     return PhaseDiagram(
         line=line,
         trains=m,
@@ -102,12 +115,12 @@ def phase_diagram(line: Line, trains: ArrayLike | None = None) -> PhaseDiagram:
         frequency=1 / h,
         dwell=w,
         separation=g,
-        phase=np.array(PHASES)[np.where(beyond, np.where(free >= congested, 0, 2), 1)],
+        phase=np.array(PHASES)[phase],
         free_speed=float(L / travel),
         wave_speed=float(wave_speed),
         min_headway=h_min,
         max_frequency=1 / h_min,
-        phase_bounds=(float(low), float(max(low, high))),
-        optimal_trains=int(np.clip(np.floor(low + 0.5), 1, n - 1)),
-        capacity_trains=int(np.argmax(whole <= whole.min() * (1 + 1e-12))),
+        phase_bounds=(float(free_flow_ends), float(max(free_flow_ends, congestion_begins))),
+        optimal_trains=int(np.clip(np.floor(free_flow_ends + 0.5), 1, n - 1)),
+        capacity_trains=int(unbeaten.argmax()),
     )

@@ -1,4 +1,10 @@
-"""Running times as a control: every train boards everyone, and a late one hurries. Theorem D."""
+"""Running times as a control: every train boards everyone, and a late one hurries (Chapter 13).
+
+A train that enters a segment late saves the share δ of its lateness there, and loses some again at
+the platform, where boarding takes the share η = λ / α of the headway. Theorem D weighs the two::
+
+    net gain γ = (δ − η) / (1 − η);   small delays die out if Σ artanh γ > 0
+"""
 
 from dataclasses import dataclass, replace
 
@@ -7,7 +13,8 @@ from numpy.typing import ArrayLike
 
 from metro_repro import _checks as check
 from metro_repro._checks import Floats
-from metro_repro.traffic.fleet import moving_fleet, occupancy
+from metro_repro._rounding import reaches
+from metro_repro.traffic.fleet import moving_placement
 from metro_repro.traffic.laws import UPLOAD_RATE, DwellLaw, RunLaw, boarding_law, loads
 from metro_repro.traffic.line import Line
 from metro_repro.traffic.serving import require_enough_trains, serving_headway
@@ -49,8 +56,9 @@ def _travel(padded: Line, share: Floats, h: float) -> Floats:
 
 def _flows_freely(padded: Line, share: Floats, m: int, h: float) -> bool:
     """Whether the planned lap takes m headways, with slack in every safety constraint."""
-    travel, nearly = _travel(padded, share, h), h * (1 - 1e-12)
-    return bool(travel.sum() >= m * nearly and (travel + padded.min_safety).max() < nearly)
+    travel = _travel(padded, share, h)
+    slowest = (travel + padded.min_safety).max()
+    return bool(reaches(travel.sum(), m * h) and not reaches(slowest, h))
 
 
 def _largest_free_fleet(padded: Line, share: Floats, m: int) -> int:
@@ -60,6 +68,28 @@ def _largest_free_fleet(padded: Line, share: Floats, m: int) -> int:
         if h < np.inf and _flows_freely(padded, share, fleet, h):
             return fleet
     return 0
+
+
+def _require_free_flow(padded: Line, share: Floats, m: int, h: float) -> None:
+    """Refuse any other phase, with the reason and the largest fleet that would do."""
+    if _flows_freely(padded, share, m, h):
+        return
+    needed = _travel(padded, share, h) + padded.min_safety
+    j = int(needed.argmax())
+    if reaches(needed[j], h):
+        segment = f"{j} (to {padded.names[j]})" if padded.names[j] else j
+        why = f"segment {segment} has no time to spare at a headway of {h:.1f} s"
+    else:
+        why = "the line is congested, so they would queue all round it"
+    most = _largest_free_fleet(padded, share, m)
+    if most:
+        remedy = f"the largest fleet that is in free flow is {most}"
+    else:
+        remedy = "no smaller fleet will do"
+    raise ValueError(
+        f"trains is {m}, which is outside free flow with this demand and margin: {why}. The "
+        f"control is only for free flow, and {remedy}"
+    )
 
 
 def running_control(
@@ -96,38 +126,35 @@ def running_control(
     >>> round(plan.headway, 3), plan.net_gain.round(3).tolist(), round(plan.stability, 3)
     (200.0, [0.0, 0.2, 0.0], 0.203)
     """
-    b, n = occupancy(line, trains, placement), line.n_segments
-    m, load = moving_fleet(line, int(b.sum())), loads(line, demand, upload_rate)
-    extra, delta = check.non_negative("margin", margin), check.finite("gain", gain)
+    b = moving_placement(line, trains, placement)
+    m = int(b.sum())
+    n = line.n_segments
+    load = loads(line, demand, upload_rate)
+    extra = check.non_negative("margin", margin)
+    delta = check.finite("gain", gain)
     check.require("margin", extra, extra <= 1e6, "a share of the run time, such as 0.1 for 10 %")
     check.require("gain", delta, (delta >= 0) & (delta < 1), "0 or more, and below 1")
     extra = check.one_each("margin", extra, n, "segment")
-    delta = check.one_each("gain", delta, n, "segment") * (extra * line.run_time > 0)
+    delta = check.one_each("gain", delta, n, "segment")
+    delta = np.where(extra * line.run_time > 0, delta, 0)  # no time to spare, no hurrying
     require_enough_trains(line, m, load)
 
-    padded, share = replace(line, run_time=(1 + extra) * line.run_time), np.zeros(n)
+    # The plan is the steady regime of the line with longer runs, on which everyone boards.
+    padded = replace(line, run_time=(1 + extra) * line.run_time)
+    share = np.zeros(n)
     share[line.is_platform] = load
     h = serving_headway(padded, m, demand, upload_rate)
+    _require_free_flow(padded, share, m, h)
     travel = _travel(padded, share, h)
-    if not _flows_freely(padded, share, m, h):
-        j = int((travel + line.min_safety).argmax())
-        why = "the line is congested, so they would queue all round it"
-        if travel[j] + line.min_safety[j] >= h * (1 - 1e-12):
-            name = line.names[j] and f" (to {line.names[j]})"
-            why = f"segment {j}{name} has no time to spare at a headway of {h:.1f} s"
-        most = _largest_free_fleet(padded, share, m)
-        remedy = f"the largest fleet that is in free flow is {most}"
-        raise ValueError(
-            f"trains is {m}, which is outside free flow with this demand and margin: {why}. The "
-            f"control is only for free flow, and {remedy if most else 'no smaller fleet will do'}"
-        )
+    start = np.cumsum(travel - b * h)  # across a train, departure 0 is one headway earlier
+    empty_for = h - travel  # when a train that is on time enters
 
-    boards = np.where(share * h >= line.min_dwell, share, 0)  # in a tie, the less stable case
-    net = (delta - boards) / (1 - boards)
-    start = np.cumsum(travel - b * h)
+    # Where boarding fits into the least dwell, a late train loses no more. In a tie, it does.
+    eta = np.where(share * h >= line.min_dwell, share, 0)
+    net = (delta - eta) / (1 - eta)
     return RunningControl(
         law=boarding_law(line, demand, upload_rate),
-        run_law=RunLaw(padded.run_time + delta * (h - travel), delta),
+        run_law=RunLaw(padded.run_time + delta * empty_for, delta),
         headway=h,
         start=check.frozen(start - start.min()),
         stability=float(np.arctanh(net).sum()) if net.min() > -1 else -np.inf,

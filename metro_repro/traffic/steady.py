@@ -1,4 +1,4 @@
-"""Steady regimes: runs in which every node sees the same headway every time."""
+"""Steady regimes: runs in which every node sees the same headway every time (Chapters 5, 10)."""
 
 from dataclasses import replace
 from functools import lru_cache
@@ -9,7 +9,7 @@ from numpy.typing import ArrayLike
 from metro_repro import _checks as check
 from metro_repro._checks import Floats
 from metro_repro.traffic.dynamics import simulate
-from metro_repro.traffic.fleet import moving_fleet, occupancy
+from metro_repro.traffic.fleet import moving_fleet, moving_placement, occupancy
 from metro_repro.traffic.headways import dwell_needed, law_headway, maxplus_terms
 from metro_repro.traffic.laws import DwellLaw, per_platform
 from metro_repro.traffic.line import Line
@@ -33,17 +33,23 @@ def steady_state(
     >>> steady_state(Line([30, 40, 30], [20, 0, 20], 10), trains=2)
     (70.0, array([50., 20.,  0.]))
     """
-    b = occupancy(line, trains, placement)
-    m, (offset, gain) = moving_fleet(line, int(b.sum())), per_platform(line, law)
+    b = moving_placement(line, trains, placement)
+    m = int(b.sum())
+    offset, gain = per_platform(line, law)
     check.require("gain", gain, gain <= 1, "at most 1 to find a steady regime")
     h = float(law_headway(line, m, offset, gain))
     if h == np.inf:
         raise ValueError(f"no steady regime: at any headway the dwells outlast {m} trains' laps")
+
+    # At a known headway the law asks for fixed dwells. That makes the line max-plus linear again,
+    # and v an eigenvector.
     base, slope = dwell_needed(offset, gain)
     dwell = line.min_dwell.copy()
     dwell[line.is_platform] = np.maximum(dwell[line.is_platform], base - slope * h)
+    # A gain of 1 is a loop in the graph. The other platforms get a loop that never binds.
     loops = DwellLaw(np.where(gain == 1, offset, -h), 1)
-    v = event_graph(replace(line, min_dwell=dwell), law=loops, placement=b).eigenpair()[1]
+    graph = event_graph(replace(line, min_dwell=dwell), law=loops, placement=b)
+    _, v = graph.eigenpair()
     return h, v - v.min()
 
 
@@ -56,13 +62,14 @@ def platform_dwell(line: Line, trains: int) -> float:
     >>> platform_dwell(Line([30, 40, 30], [20, 0, 30], 10), trains=1)
     25.0
     """
-    m, at = moving_fleet(line, trains), line.is_platform
+    m = moving_fleet(line, trains)
+    at = line.is_platform
     if not at.any():
         raise ValueError("the line has no platform")
     round_trip, slowest, congestion = maxplus_terms(line, m)
-    if round_trip >= slowest:
+    if round_trip >= slowest:  # every dwell is at its least
         return float(line.min_dwell[at].mean())
-    if congestion >= slowest:
+    if congestion >= slowest:  # every separation is
         return float((congestion - line.run_time - line.min_safety)[at].mean())
     return settled_dwell(line, m)
 

@@ -1,12 +1,14 @@
 """Junctions, against trains that are moved one at a time."""
 
+from collections import namedtuple
 from itertools import cycle, product
 
 import numpy as np
 import pytest
-from hypothesis import given, settings
+from hypothesis import assume, given, settings
 from hypothesis import strategies as st
 from numpy.testing import assert_allclose, assert_array_equal
+from scipy import stats
 from support import controlled_lines, forks, loaded_forks
 
 import metro_repro as mr
@@ -16,12 +18,17 @@ from metro_repro.paper.examples import small_fork
 
 INF = float("inf")
 FORK = small_fork()
+Move = namedtuple("Move", "time train entered arrival previous onto onto_empty_for")
 
 
-def move_trains(fork, placement, count, law=None, delays=()):
-    """Each segment's departures, with the trains that make them; None if they come to a stand."""
+def move_trains(fork, placement, count, law=None, delays=(), start=None, run_law=None):
+    """Each segment's departures, as `Move`s; None if the trains come to a stand.
+
+    `start` has the time at which a train last left each segment, and then last entered it.
+    """
     line, ends = fork.line, (np.cumsum(fork.sizes) - 1).tolist()
-    train = {j: (i, 0.0) for i, j in enumerate(np.flatnonzero(placement))}  # and when it entered
+    last_left, last_entered = np.zeros((2, len(placement))) if start is None else start
+    train = {j: (i, last_entered[j]) for i, j in enumerate(np.flatnonzero(placement))}
     left = [[] for _ in placement]
     out, back = cycle(fork.pattern), cycle(fork.pattern)
     going, coming = next(out), next(back)
@@ -32,13 +39,16 @@ def move_trains(fork, placement, count, law=None, delays=()):
             if onto in train or (onto == 0 and j != ends[coming]):
                 continue
             who, entered = train.pop(j)
-            arrival, dwell = entered + line.run_time[j], line.min_dwell[j]
-            previous, cleared = (left[i][-1][0] if left[i] else 0 for i in (j, onto))
+            previous, cleared = (left[i][-1].time if left[i] else last_left[i] for i in (j, onto))
+            run, dwell = line.run_time[j], line.min_dwell[j]
+            if run_law:
+                run = max(run, run_law.offset[j] - run_law.gain[j] * (entered - previous))
+            arrival = entered + run
             if law and line.is_platform[j]:
                 dwell = max(dwell, law.offset - law.gain * (arrival - previous))
             time = max(arrival + dwell, cleared + line.min_safety[onto])
             time += dict(delays).get((len(left[j]) + 1, j), 0)
-            left[j].append((time, who))
+            left[j].append(Move(time, who, entered, arrival, previous, onto, time - cleared))
             train[onto], moved = (who, time), True
             going = next(out) if j == ends[0] else going
             coming = next(back) if onto == 0 else coming
@@ -85,12 +95,87 @@ def test_runs_agree_with_trains_moved_one_at_a_time(case, law):
         return
     run = junction.simulate(fork, None, 6, law, placement, delays=delays)
     for j, u in enumerate(fork.part):
-        assert_allclose(run.departures(j), [time for time, _ in moved[j][: 6 * fork.visits[u]]])
+        assert_allclose(run.departures(j), [move.time for move in moved[j][: 6 * fork.visits[u]]])
     paths = run.paths()
     assert sum(len(path.k) for path in paths) == run.events[1:].size
     for train, path in enumerate(paths):
         for j, k, time in zip(path.node, path.k, path.departure, strict=True):
-            assert moved[j][k - 1] == (pytest.approx(time), train)
+            assert moved[j][k - 1][:2] == (pytest.approx(time), train)
+
+
+@given(loaded_forks(), st.integers(0, 999))
+def test_every_measure_agrees_with_trains_moved_one_at_a_time(case, seed):
+    fork, split, placement = case
+    assume(junction.headway(fork, split) < INF)
+    rng, n, segments = np.random.default_rng(seed), len(placement), fork.event_segments
+    law, run_law = mr.DwellLaw(70, 0.4), mr.RunLaw(rng.uniform(0, 120, n), rng.random(n))
+    holds, start = rng.exponential(9, (6, len(segments))), rng.uniform(0, 90, len(segments))
+    run = junction.simulate(
+        fork, None, 6, law, placement, delays=holds, start=start, run_law=run_law
+    )
+
+    def of(array, j):
+        return array[..., segments == j].ravel()
+
+    named = {(k + 1, j): hold for j in range(n) for k, hold in enumerate(of(holds, j))}
+    last_left = np.array([of(start, j)[-1] for j in range(n)])
+    last_entered, ends = np.roll(last_left, 1), np.cumsum(fork.sizes) - 1
+    last_entered[0] = last_left[ends[fork.pattern[-1]]]
+    for turn, u in enumerate(fork.pattern):
+        last_entered[ends[u - 1] + 1] = of(start, ends[0])[turn]
+    moved = move_trains(fork, placement, 8, law, named, (last_left, last_entered), run_law)
+
+    served = []
+    for j, u in enumerate(fork.part):
+        count = 6 * fork.visits[u]
+        move = Move(*np.transpose(moved[j][:count]))
+        assert_allclose(run.departures(j), move.time)
+        assert_allclose(of(run.arrival, j), move.arrival)
+        assert_allclose(of(run.run_time, j), move.arrival - move.entered)
+        assert_allclose(of(run.dwell, j), move.time - move.arrival, atol=1e-9)
+        assert_allclose(of(run.separation, j), move.arrival - move.previous, atol=1e-9)
+        assert_allclose(of(run.headway, j), move.time - move.previous, atol=1e-9)
+        entries = sorted((x.time, x.onto_empty_for) for row in moved for x in row if x.onto == j)
+        assert_allclose(of(run.safety, j), [empty for _, empty in entries[:count]], atol=1e-9)
+        served.append(7 * (move.time - move.arrival).sum() / (move.time - move.previous).sum())
+    assert_allclose(run.served(7, skip=0), np.array(served)[fork.line.is_platform])
+    for path in run.paths():
+        moves = [moved[j][k - 1] for j, k in zip(path.node, path.k, strict=True)]
+        assert_allclose(path.arrival, [move.arrival for move in moves])
+        assert_allclose(path.arrival - path.run_time, [move.entered for move in moves])
+
+
+@given(loaded_forks())
+def test_bounds_hold_the_trunks_headway(case):
+    fork, split, _ = case
+    h = junction.headway(fork, split)
+    assume(h < INF)
+    late = {(30 * len(fork.pattern), 0): 500}  # in period 30
+    low, high = junction.simulate(fork, split, 31, delays=late).headway_bounds()
+    assert low - 1e-9 <= h <= high + 1e-9
+    with pytest.raises(ValueError, match="after its last delay"):
+        junction.simulate(fork, split, 30, delays=late).headway_bounds()
+
+
+def test_the_interval_is_for_the_trunk():
+    fork = junction.Junction(FORK.line, FORK.sizes, (1, 1, 2))
+    holds = np.random.default_rng(0).exponential(5, (5000, len(fork.event_segments)))
+    run = junction.simulate(fork, (2, 1, 1), 5000, delays=holds)
+    leaving = run.departures(0)[599::720]  # 20 batches of 240 periods
+    means = np.diff(leaving) / 720
+    expected = stats.t.interval(0.95, 19, means.mean(), stats.sem(means))
+    low, high = run.headway_interval(200)
+    assert (low + high) / 2 == pytest.approx(means.mean(), rel=1e-3)
+    assert high - low == pytest.approx(expected[1] - expected[0], rel=0.2)
+    with pytest.warns(UserWarning, match="only 50 periods"):
+        run.headway_interval(4950)
+
+
+def test_arrays_need_a_column_for_each_event():
+    with pytest.raises(ValueError, match=r"shape \(4, 19\).* periods = 4 .* each event"):
+        junction.simulate(FORK, (1, 1, 1), 4, delays=np.zeros((4, 15)))
+    with pytest.raises(ValueError, match=r"start has length 15.* per event \(19\)"):
+        junction.simulate(FORK, (1, 1, 1), start=np.zeros(15))
 
 
 @given(loaded_forks())

@@ -14,33 +14,34 @@ from metro_repro.paper.evidence import Evidence
 from metro_repro.passengers import capacity
 from metro_repro.traffic import (
     control,
-    dynamics,
     headways,
     laws,
     links,
+    measures,
     models,
     phases,
-    run,
+    prepare,
+    recurrence,
     running,
     serving,
     steady,
 )
 
 FAULTS = {
-    "b for b̄ in the recurrence": (links.link, "np.where(taken, feeder", "np.where(~taken, feeder"),
-    "b for b̄ in the graph": (links.Links.arcs, "1 - cleared // n", "cleared // n"),
-    "sign of δ in the recurrence": (dynamics.loop_arguments, "gain[j]", "-gain[j]"),
+    "b for b̄ in the recurrence": (links.link, "np.where(taken, entry", "np.where(~taken, entry"),
+    "b for b̄ in the graph": (links.Links.arcs, "cleared < n", "cleared >= n"),
+    "sign of δ in the recurrence": (recurrence.make_rule, "(gain[j]", "(-gain[j]"),
     "sign of δ in the control": (control._gain, "share / load", "-share / load"),
     "sign of δ without control": (laws.uncontrolled_law, "0 - loads", "loads"),
     "n − m for m": (headways.maxplus_terms, "min_travel.sum(), m)", "min_travel.sum(), gaps)"),
     "n − m for m in w": (phases.phase_diagram, "h_min * m / n - r", "h_min * (n - m) / n - r"),
     "a wrong closed form": (headways.platform_terms, "(1 - gain)", "gain"),
-    "separation for dwell": (run.Run.served, "self.dwell[", "self.separation["),
+    "separation for dwell": (measures.Measures.served, "self.dwell[", "self.separation["),
 }
 
 # Faults that one particular claim must catch.
 AIMED = {
-    "Theorem E": (junction_headways.theorem_e, "odd * h0", "odd * c / 2"),
+    "Theorem E": (junction_headways.theorem_e, "m, trunk.max())", "m, trunk[[0, -1]].mean())"),
     "Theorem D": (running.running_control, "np.arctanh(net)", "net"),
     "Theorem C": (capacity.FullLine.factor, "self.full, m", "self.line, m"),
     "Semiring axioms": (algebra.oplus, "np.maximum", "np.minimum"),
@@ -55,9 +56,9 @@ AIMED = {
         "EPSILON",
         "1e15",
     ),
-    "Relations at platforms": (run.Run.safety.func, "[1:], 1, axis", "[1:], 2, axis"),
+    "Relations at platforms": (measures.Measures.safety.func, "_links.feeder", "_links.feeder - 1"),
     "Theorem III.1, stationary regime": (
-        dynamics.loop_arguments,
+        recurrence.make_rule,
         "min_safety[ahead]",
         "min_safety[ahead] * 3",
     ),
@@ -79,15 +80,15 @@ AIMED = {
 UNEVEN = {
     "safety behind in the recurrence": (
         "Theorem III.1, uneven lines",
-        dynamics.loop_arguments,
+        recurrence.make_rule,
         "min_safety[ahead]",
         "min_safety[j]",
     ),
     "safety behind in the graph": (
         "Theorem III.1, uneven lines",
         links.Links.arcs,
-        "self.onto[waits]",
-        "self.segment[waits]",
+        "self.onto[waiting]",
+        "self.segment[waiting]",
     ),
     "safety behind in the control system": (
         "Theorem V.1, uneven lines",
@@ -103,9 +104,9 @@ UNEVEN = {
     ),
     "safety ahead in a run": (
         "Theorem III.1, uneven lines",
-        run.Run.safety.func,
-        "- emptied)",
-        "- emptied)[:, np.arange(1 - len(self.placement), 1)]",
+        measures.Measures.safety.func,
+        "ahead.take(self._links.feeder, axis=1)",
+        "ahead",
     ),
     "least safety for the mean": (
         "Theorem III.2, uneven lines",
@@ -147,19 +148,19 @@ UNEVEN = {
     ),
     "a hold at the wrong node": (
         "Theorem V.1, uneven lines",
-        dynamics.loop_arguments,
-        "e + n, e]",
-        "e + n, np.arange(n)]",
+        prepare.set_up,
+        "hold_rows(checked, links)",
+        "hold_rows(checked, links)[:, np.argsort(rule.event)]",
     ),
     "the default upload rate": (
         "No control: dwell, uneven lines",
         laws.uncontrolled_law,
-        "demand, upload_rate))",
-        "demand, UPLOAD_RATE))",
+        "demand, upload_rate)  #",
+        "demand, UPLOAD_RATE)  #",
     ),
     "one upload rate for all": (
         "Theorem B",
-        run.Run.served,
+        measures.Measures.served,
         "upload_rate) * dwell",
         "upload_rate).max() * dwell",
     ),
@@ -190,7 +191,7 @@ def forget_dwells():
 def plant(monkeypatch, function, right, wrong):
     function = inspect.unwrap(function) if function is steady.settled_dwell else function
     source = re.sub(r"@(cached_property|lru_cache.*)", "", inspect.getsource(function))
-    assert right in source
+    assert right in source, "the fault can no longer be planted there"
     planted = {}
     exec(
         "if True:\n" * source.startswith(" ") + source.replace(right, wrong),

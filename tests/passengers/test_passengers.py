@@ -1,3 +1,4 @@
+import pickle
 from dataclasses import replace
 
 import numpy as np
@@ -228,3 +229,51 @@ def test_the_load_diagram_colours_each_piece_by_its_load():
     (drawn,) = plots.load_diagram(ride, (300, 900)).axes[0].collections
     for piece, load in zip(drawn.get_segments(), drawn.get_array(), strict=True):
         assert load == (100 if 1 <= piece[:, 1].mean() < 3 else 0)
+
+
+def test_those_who_stay_aboard_shorten_the_boarding():
+    """The train fills at platform 0, so platform 1's crowd does not keep it."""
+    trips = [[0, 0, 2], [0, 0, 2], [0, 0, 0]]
+    line = mr.Line([30] * 3, 10, 10)
+    ride = passengers.simulate(line, 1, trips, 100, departures=20, upload_rate=3, wait=60)
+    assert ride.run.mean_headway() == pytest.approx(3 * 30 + 100 / 3 + 10 + 10)
+
+
+def test_the_wait_on_a_full_platform_that_fills_faster_than_it_empties():
+    ride = passengers.simulate(
+        RING, 1, [[0, 3], [0, 0]], upload_rate=1, platform_capacity=10, wait=120
+    )
+    assert ride.mean_wait() == pytest.approx(80, abs=0.1)
+
+
+@pytest.mark.parametrize("seed", range(12))
+def test_the_mean_wait_against_a_clock_that_ticks(seed):
+    rng = np.random.default_rng(seed)
+    rate, upload, space = rng.uniform(0.5, 4), rng.uniform(0.5, 3), rng.uniform(5, 500)
+    capacity, wait, tick = rng.uniform(30, 400), rng.choice([0, 50, 120]), 0.02
+    options = {"upload_rate": upload, "platform_capacity": space, "wait": wait}
+    ride = passengers.simulate(RING, 1, [[0, rate], [0, 0]], capacity, 4, **options)
+    queue = waited = let_in = now = 0
+    for arrival, departure in zip(ride.run.arrival[:, 0], ride.run.departure[1:, 0], strict=True):
+        aboard = 0
+        for time in np.arange(now + tick / 2, departure, tick):
+            room = min(upload * tick, capacity - aboard) if time > arrival else 0
+            new = min(rate * tick, space - queue + room)
+            on = min(queue + new, room)
+            queue, aboard, let_in = queue + new - on, aboard + on, let_in + new
+            waited += (queue + aboard) * tick
+        now = departure
+    assert ride.mean_wait() == pytest.approx(waited / let_in, rel=2e-3)
+
+
+def test_a_run_that_diverges_keeps_its_passengers():
+    def ride(departures):
+        return passengers.simulate(RING, 1, [[0, 1], [2, 0]], 90, departures, mr.DwellLaw(0, -3))
+
+    with pytest.raises(mr.DivergenceError, match="its `ride`") as caught:
+        ride(1000)
+    error = pickle.loads(pickle.dumps(caught.value))
+    shorter = ride(error.departure - 1)
+    assert error.ride.run is error.run and error.ride.mean_wait() == shorter.mean_wait()
+    for name in "boarded", "alighted", "load", "left_behind", "turned_away", "rush":
+        assert_array_equal(getattr(error.ride, name), getattr(shorter, name))

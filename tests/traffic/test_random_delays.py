@@ -84,6 +84,27 @@ def test_the_interval_is_students(confidence):
     assert run.headway_interval(100, confidence) == pytest.approx(expected, rel=1e-6)
 
 
+@pytest.mark.parametrize("seed", range(8))
+def test_a_short_run_gets_the_wider_interval_of_two(seed):
+    run = exclusion(10, 4, 1000, seed)
+    for skip, counts in (0, [20]), (20, [20, 4]):  # batches of 50 = n² / 2, and of 49
+        means = [run.headway[skip:].reshape(count, -1).mean(axis=1) for count in counts]
+        errors = [stats.t.ppf(0.975, len(x) - 1) * stats.sem(x) for x in means]
+        low, high = run.headway_interval(skip)
+        assert (high - low) / 2 == pytest.approx(max(errors), rel=1e-6)
+
+
+def test_the_interval_covers_on_line_14(line14):
+    """Twenty batches alone cover 88 % of these runs."""
+    holds, intervals = np.zeros((2200, 78)), []
+    for seed in range(150):
+        holds[:, line14.platforms] = np.random.default_rng(seed).exponential(5, (2200, 18))
+        intervals.append(mr.simulate(line14, 10, 2200, delays=holds).headway_interval(200))
+    low, high = np.transpose(intervals)
+    truth = np.mean(intervals)
+    assert np.mean((low < truth) & (truth < high)) >= 0.93
+
+
 def test_the_interval_refuses_what_it_cannot_judge():
     with pytest.raises(ValueError, match="at least 20"):
         exclusion(4, 2, 38, seed=0).headway_interval()

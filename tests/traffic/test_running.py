@@ -225,3 +225,14 @@ def test_the_explorer_leaves_out_no_root_but_1():
         assert figure.layout.title.text.endswith("1.500")
     with pytest.raises(ValueError, match="roots"):
         explorers.gain_explorer({"a": [1, np.nan]}, {"a": [1, 2]})
+
+
+def test_boarding_that_fits_into_the_least_dwell_adds_no_lateness():
+    """Boarding takes 10 s at the first platform, within its 20, and 40 s at the second."""
+    line = mr.Line([30, 40, 30], [20, 0, 20], 10)
+    plan = mr.running_control(line, 1, [30 / 18, 30 * 40 / 180], margin=0.2, gain=0.3)
+    assert plan.headway == pytest.approx(120 + 20 + 40)
+    eta = 40 / 180
+    assert plan.net_gain == pytest.approx([0.3, 0.3, (0.3 - eta) / (1 - eta)])
+    run = mr.simulate(line, 1, 3, plan.law, plan.start, run_law=plan.run_law)
+    assert run.dwell[-1] == pytest.approx([20, 0, 40])

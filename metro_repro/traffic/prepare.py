@@ -1,0 +1,85 @@
+"""Check the arguments of a run, and lay out its arrays. Every `simulate` begins here."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from metro_repro import _checks as check
+from metro_repro._checks import Floats
+from metro_repro.traffic.delays import Delays, array_of_delays, hold_rows, last_held, named_delays
+from metro_repro.traffic.laws import DwellLaw, RunLaw
+from metro_repro.traffic.line import Line
+from metro_repro.traffic.links import Links
+from metro_repro.traffic.recurrence import Rule, make_rule
+
+
+@dataclass(frozen=True)
+class Setup:
+    """A run that is ready for its loop."""
+
+    rule: Rule
+    rounds: int
+    d: Floats  # the departures, round after round; the loop writes all but round 0
+    holds: Floats  # likewise, from round 1
+    ceiling: float  # the time at which the run has diverged
+    delays: Delays | Floats  # as they were given, for the result
+    last_hold: int | None  # for an array of delays, the last round that it holds
+
+    def departures(self, complete: int) -> Floats:
+        """The start and the `complete` rounds that the loop has filled in, one to a row."""
+        if complete < self.rounds and isinstance(self.delays, np.ndarray):
+            check.non_negative("delays", self.delays)  # was it an infinite hold that stopped it?
+        rows = self.d.reshape(self.rounds + 1, -1)
+        return check.frozen(rows[: complete + 1])
+
+
+def set_up(
+    line: Line,
+    links: Links,
+    rounds: int,
+    *,
+    law: DwellLaw | None,
+    run_law: RunLaw | None,
+    start: ArrayLike | None,
+    delays: Delays | ArrayLike | None,
+    rows: str = "departures",
+    column: str = "node",
+) -> Setup:
+    """The arguments are those of `simulate`. Errors call the rounds `rows`, an event `column`."""
+    n = links.n_events
+    rounds = check.count(rows, rounds, 1)
+    check.fits(f"{rows} = {rounds:,} at {n:,} {column}s", (rounds + 1) * n)
+
+    first = check.finite("start", 0 if start is None else start)
+    d = np.empty((rounds + 1) * n)
+    d[:n] = check.one_each("start", first, n, column)
+
+    checked: Delays | Floats
+    if delays is None or isinstance(delays, Mapping):
+        checked = named_delays(delays or {}, links, rounds)
+        last_hold = None
+    else:
+        checked = array_of_delays(delays)
+        if checked.shape != (rounds, n):
+            raise ValueError(
+                f"delays has shape {checked.shape}; it must map (k, node) to seconds, or be an "
+                f"array of shape ({rounds}, {n}), with a row for each of the {rows} = {rounds} "
+                f"and a column for each {column}"
+            )
+        last_hold = last_held(checked, links)  # now, since the caller may fill the array again
+
+    rule = make_rule(line, links, law, run_law)
+    holds = hold_rows(checked, links).ravel()
+    return Setup(rule, rounds, d, holds, _ceiling(line, rule, first, checked), checked, last_hold)
+
+
+def _ceiling(line: Line, rule: Rule, start: Floats, delays: Delays | Floats) -> float:
+    """The time from which even the longest of the line's own times would be lost in rounding."""
+    given = [line.min_travel.max(), line.min_safety.max(), rule.offset.max(), rule.run_offset.max()]
+    if isinstance(delays, Mapping):
+        given += delays.values()
+    longest = float(max(1, *given))
+    lost = float(start.max()) + 2.0**53 * longest  # a float has 53 binary digits
+    return min(lost, 1e300)  # and none is much larger than this
