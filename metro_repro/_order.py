@@ -13,13 +13,16 @@ def generations(
 
     If a cycle prevents that, `hint` ends the message of the `DeadlockError`.
     """
-    sorter: TopologicalSorter[int] = TopologicalSorter(dict.fromkeys(range(n), ()))
+    sorter: TopologicalSorter[int] = TopologicalSorter()
+    for node in range(n):
+        sorter.add(node)
     for tail, head in zip(tails, heads, strict=True):
-        sorter.add(int(head), int(tail))
+        sorter.add(int(head), int(tail))  # the head comes after the tail
     try:
         sorter.prepare()
     except CycleError as error:
-        cycle = error.args[1][:-1]
+        _, closed_walk = error.args
+        cycle = closed_walk[:-1]  # without the return to its first node
         raise DeadlockError(
             f"deadlock: the cycle {route(cycle)} has no delay, so each of its events waits for "
             f"itself{hint}",
@@ -27,6 +30,7 @@ def generations(
         ) from None
     groups = []
     while sorter.is_active():
-        groups.append(sorted(sorter.get_ready()))
-        sorter.done(*groups[-1])
+        ready = sorted(sorter.get_ready())
+        groups.append(ready)
+        sorter.done(*ready)
     return groups
