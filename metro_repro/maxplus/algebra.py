@@ -1,4 +1,4 @@
-"""Sums, products, powers and residuation. No function changes its arguments."""
+"""Sums, products, powers and residuation (Chapter 1). No function changes its arguments."""
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -26,12 +26,6 @@ def square(name: str, value: ArrayLike) -> Floats:
     return array
 
 
-def _times(a: Floats, b: Floats) -> Floats:
-    """a + b, where ε absorbs even +inf."""
-    with np.errstate(invalid="ignore"):
-        return np.fmax(a + b, EPSILON)
-
-
 def identity(n: int) -> Floats:
     """The unit matrix: e = 0 on the diagonal, ε elsewhere.
 
@@ -39,7 +33,8 @@ def identity(n: int) -> Floats:
     array([[  0., -inf],
            [-inf,   0.]])
     """
-    return np.where(np.eye(check.count("n", n, 1), dtype=bool), 0.0, EPSILON)
+    n = check.count("n", n, 1)
+    return np.where(np.eye(n, dtype=bool), 0.0, EPSILON)
 
 
 def oplus(A: ArrayLike, B: ArrayLike) -> Floats:
@@ -48,7 +43,8 @@ def oplus(A: ArrayLike, B: ArrayLike) -> Floats:
     >>> oplus([1, EPSILON], [0, 4])
     array([1., 4.])
     """
-    a, b = operand("A", A), operand("B", B)
+    a = operand("A", A)
+    b = operand("B", B)
     if a.ndim and b.ndim and a.shape != b.shape:
         raise ValueError(f"A has shape {a.shape} and B has shape {b.shape}; ⊕ needs equal shapes")
     return np.maximum(a, b)
@@ -62,17 +58,20 @@ def otimes(A: ArrayLike, B: ArrayLike) -> Floats:
     >>> otimes([[3, 7], [2, 4]], [0, 1])
     array([8., 5.])
     """
-    a, b = operand("A", A), operand("B", B)
+    a = operand("A", A)
+    b = operand("B", B)
+    # ε absorbs even +inf. In floats their sum is NaN, which fmax passes over.
     if a.ndim == 0 or b.ndim == 0:
-        return _times(a, b)
+        with np.errstate(invalid="ignore"):
+            return np.fmax(a + b, EPSILON)
     if a.shape[-1] != b.shape[0]:
         raise ValueError(
             f"A has shape {a.shape} and B has shape {b.shape}; ⊗ needs as many columns in A as "
             "rows in B"
         )
     product = np.full(a.shape[:-1] + b.shape[1:], EPSILON)
-    with np.errstate(invalid="ignore"):  # fmax skips the NaN of ε + inf
-        for column, row in zip(a.T, b, strict=True):
+    with np.errstate(invalid="ignore"):
+        for column, row in zip(a.T, b, strict=True):  # one k at a time, for all i and j
             product = np.fmax(product, np.add.outer(column, row))
     return product
 
@@ -84,8 +83,10 @@ def power(A: ArrayLike, k: int) -> Floats:
     array([[ 9., 11.],
            [ 6.,  9.]])
     """
-    base, k = square("A", A), check.count("k", k, 0)
+    base = square("A", A)
+    k = check.count("k", k, 0)
     result = identity(len(base))
+    # Read k in binary, from the left: each digit doubles the exponent so far, and a 1 adds one.
     for bit in f"{k:b}":
         result = otimes(result, result)
         if bit == "1":
@@ -96,15 +97,18 @@ def power(A: ArrayLike, k: int) -> Floats:
 def residual(A: ArrayLike, b: ArrayLike) -> Floats:
     """The greatest x with A ⊗ x ≤ b, for a vector or a matrix b.
 
+    Its entries are x[j] = min over i of b[i] − A[i, j].
     An entry is +inf where nothing bounds it: its column of A is all ε.
 
     >>> residual([[3, 7], [2, 4]], [10, 6])
     array([4., 2.])
     """
-    a, bound = check.maxplus("A", A), operand("b", b, masked=None)
+    a = check.maxplus("A", A)
+    bound = operand("b", b, masked=None)
     if a.ndim != 2 or bound.shape[:1] != a.shape[:1]:
         raise ValueError(
             f"A has shape {a.shape} and b has shape {bound.shape}; A must be a matrix with as many "
             "rows as b"
         )
+    # A minimum is minus the maximum of the negatives. A bare minus would turn 0 into −0.
     return 0.0 - otimes(a.T, -bound)

@@ -1,4 +1,8 @@
-"""Polynomials and polynomial matrices in the back-shift operator γ."""
+"""Polynomials and polynomial matrices in the back-shift operator γ (Chapter 1).
+
+Both are stored as an array of coefficients whose first axis is the power of γ, so the same few
+functions serve both.
+"""
 
 from dataclasses import dataclass
 
@@ -15,62 +19,99 @@ _SUPERSCRIPT = str.maketrans("0123456789", "⁰¹²³⁴⁵⁶⁷⁸⁹")
 
 
 def _support(coefficients: Floats) -> tuple[int, ...]:
+    """The powers whose coefficient is not all ε."""
     return tuple(power for power, term in enumerate(coefficients) if np.any(term > EPSILON))
 
 
 def _trimmed(coefficients: Floats) -> Floats:
-    return check.frozen(coefficients[: max(_support(coefficients), default=0) + 1])
+    """Without the ε beyond the degree, so that equal polynomials have equal arrays."""
+    degree = max(_support(coefficients), default=0)
+    return check.frozen(coefficients[: degree + 1])
 
 
-def _sum(a: Floats, b: Floats) -> Floats:
-    if a.shape[1:] != b.shape[1:]:
-        raise ValueError(f"other has shape {b.shape[1:]}, not {a.shape[1:]}; ⊕ needs equal shapes")
-    short, long = sorted((a, b), key=len)
-    return np.concatenate([np.maximum(short, long[: len(short)]), long[len(short) :]])
-
-
-def _other(other: object) -> Floats:
+def _coefficients_of(other: object) -> Floats:
     """The coefficients of the second operand. A number, vector or matrix is a constant."""
     if isinstance(other, Polynomial | PolynomialMatrix):
         return other.coefficients
-    array = check.maxplus("other", other)  # type: ignore[arg-type]
-    if array.ndim > 2:
-        raise ValueError(f"other has shape {array.shape}; it must be a number, vector or matrix")
-    return array[None, :, None] if array.ndim == 1 else array[None]
+    constant = check.maxplus("other", other)  # type: ignore[arg-type]
+    if constant.ndim > 2:
+        raise ValueError(f"other has shape {constant.shape}; it must be a number, vector or matrix")
+    if constant.ndim == 1:
+        constant = constant[:, np.newaxis]  # a column
+    return np.array([constant])
+
+
+def _sum(a: Floats, b: Floats) -> Floats:
+    """The coefficient of γᵏ is aₖ ⊕ bₖ."""
+    if a.shape[1:] != b.shape[1:]:
+        raise ValueError(f"other has shape {b.shape[1:]}, not {a.shape[1:]}; ⊕ needs equal shapes")
+    short, long = sorted((a, b), key=len)
+    result = long.copy()
+    result[: len(short)] = np.maximum(short, long[: len(short)])
+    return result
 
 
 def _product(a: Floats, b: Floats) -> Floats:
-    if b.ndim > 1 and a.shape[2:] != b.shape[1:2]:
-        needed = f"{a.shape[2]} rows" if a.ndim > 1 else "a polynomial or a number"
-        raise ValueError(f"other has shape {b.shape[1:]}; ⊗ needs {needed} here")
-    terms = np.array([[otimes(left, right) for right in b] for left in a])
+    """The coefficient of γᵏ is the ⊕ of aᵢ ⊗ bⱼ over i + j = k."""
+    b_is_matrix = b.ndim > 1
+    if b_is_matrix and a.ndim == 1:
+        raise ValueError(f"other has shape {b.shape[1:]}; ⊗ needs a polynomial or a number here")
+    if b_is_matrix and a.shape[2] != b.shape[1]:
+        raise ValueError(f"other has shape {b.shape[1:]}; ⊗ needs {a.shape[2]} rows here")
+    terms = np.array([[otimes(a_i, b_j) for b_j in b] for a_i in a])
+    powers = np.add.outer(range(len(a)), range(len(b)))  # terms[i, j] goes with γ to the i + j
     result = np.full((len(a) + len(b) - 1, *terms.shape[2:]), EPSILON)
-    np.maximum.at(result, np.add.outer(range(len(a)), range(len(b))), terms)
+    np.maximum.at(result, powers, terms)
     return result
 
 
 def _value(coefficients: Floats, x: float) -> Floats:
+    """The number x in place of γ: the largest aₖ + k x."""
     x = check.single("x", check.maxplus("x", x))
-    return np.max([term + (i * x if i else 0) for i, term in enumerate(coefficients)], axis=0)
+    # x⁰ is e even if x is ε, where k x would be NaN.
+    powers_of_x = [0.0] + [k * x for k in range(1, len(coefficients))]
+    return np.max([a_k + x_k for a_k, x_k in zip(coefficients, powers_of_x, strict=True)], axis=0)
+
+
+def _number_text(weight: float, latex: bool) -> str:
+    text = f"{weight:g}"
+    if not latex:
+        return text.replace("inf", "+∞")
+    if "e" in text:  # as in 1e-07
+        digits, exponent = text.split("e")
+        return rf"{digits} \cdot 10^{{{int(exponent)}}}"
+    return text.replace("inf", r"+\infty")
+
+
+def _gamma_text(power: int, latex: bool) -> str:
+    gamma = r"\gamma" if latex else "γ"
+    if power <= 1:
+        return gamma
+    if latex:
+        return f"{gamma}^{{{power}}}"
+    return gamma + str(power).translate(_SUPERSCRIPT)
 
 
 def monomial(weight: float, power: int, latex: bool = False) -> str:
-    """weight ⊗ γ to that power, as text."""
-    number = f"{weight:g}".replace("inf", r"+\infty" if latex else "+∞")
-    if latex and "e" in number:
-        digits, exponent = number.split("e")
-        number = rf"{digits} \cdot 10^{{{int(exponent)}}}"
-    if not power:
-        return number if weight else "e"
-    factor = f"({number})" if weight < 0 else number if weight else ""
-    raised = f"^{{{power}}}" if latex else str(power).translate(_SUPERSCRIPT)
-    return factor + (r"\gamma" if latex else "γ") + (raised if power > 1 else "")
+    """weight ⊗ γ to that power, as text. A weight of 0 is the unit e, left out before γ."""
+    number = _number_text(weight, latex)
+    if power == 0:
+        return "e" if weight == 0 else number
+    gamma = _gamma_text(power, latex)
+    if weight == 0:
+        return gamma
+    if weight < 0:
+        return f"({number}){gamma}"
+    return number + gamma
 
 
 def _written(coefficients: Floats, latex: bool) -> str:
-    epsilon, plus = (r"\varepsilon", r" \oplus ") if latex else ("ε", " ⊕ ")
-    terms = (monomial(coefficients[power], power, latex) for power in _support(coefficients))
-    return plus.join(terms) or epsilon
+    """A polynomial as text."""
+    terms = [monomial(coefficients[power], power, latex) for power in _support(coefficients)]
+    if not terms:
+        return r"\varepsilon" if latex else "ε"
+    plus = r" \oplus " if latex else " ⊕ "
+    return plus.join(terms)
 
 
 @dataclass(frozen=True, init=False, eq=False, repr=False)
@@ -104,19 +145,19 @@ class Polynomial:
 
     def oplus(self, other: "Polynomial | float") -> "Polynomial":
         """This polynomial ⊕ `other`, which may be a number."""
-        return Polynomial(_sum(self.coefficients, _other(other)))
+        return Polynomial(_sum(self.coefficients, _coefficients_of(other)))
 
     def otimes(self, other: "Polynomial | float") -> "Polynomial":
         """This polynomial ⊗ `other`, which may be a number."""
-        return Polynomial(_product(self.coefficients, _other(other)))
+        return Polynomial(_product(self.coefficients, _coefficients_of(other)))
 
     def __call__(self, x: float) -> float:
         return float(_value(self.coefficients, x))
 
     def __eq__(self, other: object) -> bool:
-        return isinstance(other, Polynomial) and np.array_equal(
-            self.coefficients, other.coefficients
-        )
+        if not isinstance(other, Polynomial):
+            return False
+        return np.array_equal(self.coefficients, other.coefficients)
 
     def __repr__(self) -> str:
         return _written(self.coefficients, latex=False)
@@ -176,17 +217,18 @@ class PolynomialMatrix:
 
     def oplus(self, other: "PolynomialMatrix | ArrayLike") -> "PolynomialMatrix":
         """This matrix ⊕ `other`, which may be a plain matrix."""
-        return PolynomialMatrix(_sum(self.coefficients, _other(other)))
+        return PolynomialMatrix(_sum(self.coefficients, _coefficients_of(other)))
 
     def otimes(self, other: "PolynomialMatrix | Polynomial | ArrayLike") -> "PolynomialMatrix":
         """This matrix ⊗ `other`, which may be a polynomial, or a plain number, column or matrix."""
-        return PolynomialMatrix(_product(self.coefficients, _other(other)))
+        return PolynomialMatrix(_product(self.coefficients, _coefficients_of(other)))
 
     def __call__(self, x: float) -> Floats:
         return _value(self.coefficients, x)
 
     def __getitem__(self, index: tuple[int, int]) -> Polynomial:
-        if check.whole("index", index, -max(self.shape)).shape != (2,):
+        lowest = -max(self.shape)  # a negative index counts from the end
+        if check.whole("index", index, lowest).shape != (2,):
             raise check.wrong("index", index, "a row and a column, as in A[0, 1]")
         return Polynomial(self.coefficients[:, int(index[0]), int(index[1])])
 
@@ -196,7 +238,7 @@ class PolynomialMatrix:
         return np.array_equal(self.coefficients, other.coefficients)
 
     def _cells(self, latex: bool) -> list[list[str]]:
-        rows = np.moveaxis(self.coefficients, 0, -1)
+        rows = np.moveaxis(self.coefficients, 0, -1)  # rows[i, j] lists the coefficients of A[i, j]
         return [[_written(entry, latex) for entry in row] for row in rows]
 
     def __repr__(self) -> str:
@@ -219,7 +261,7 @@ def show(A: ArrayLike) -> PolynomialMatrix:
     array = operand("A", A)
     if not array.size:
         raise ValueError(f"A has shape {array.shape}; it must have an entry to show")
+    matrix = array if array.ndim == 2 else array.reshape(-1, 1)
     shown = object.__new__(PolynomialMatrix)  # its constructor would refuse +inf
-    matrix = array if array.ndim > 1 else array.reshape(-1, 1)
-    object.__setattr__(shown, "coefficients", check.frozen(matrix[None]))
+    object.__setattr__(shown, "coefficients", check.frozen(np.array([matrix])))
     return shown
