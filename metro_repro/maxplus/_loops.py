@@ -1,11 +1,15 @@
-"""The inner loops of Howard's algorithm.
+"""The inner loops of Howard's algorithm (Chapter 2), which `howard.py` puts together.
 
-Arcs are sorted by tail: those that leave node u are ``first[u]`` to ``first[u + 1] - 1``. A policy
-gives each node one incoming arc, or −1 if no cycle leads to the node.
+An arc runs from its tail u to its head v. A policy gives each node one incoming arc, or `NO_ARC`
+if no cycle leads to the node. The tail of that arc is the node's parent.
 
-A bias is the sum of two floats, ``bias[v] + low[v]``, the second holding what rounding took from
-the first. So nodes behind a weight of −1e12 are still compared on the scale of their own arcs.
+The busiest loops take their arrays out of the named tuples first, which makes them faster.
+
+Some lines recover what rounding took from a sum, by Knuth's two-sum. With ``total = a + b`` and
+``part = total - a``, the loss is exactly ``(a - (total - part)) + (b - part)``.
 """
+
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -15,174 +19,274 @@ from metro_repro._compile import compiled
 
 Index = NDArray[np.uint32]  # unsigned, so that compiled code need not allow for a[-1]
 
+NO_ARC = -1
+
+
+class SortedArcs(NamedTuple):
+    """Arcs sorted by tail: those that leave node u are ``first[u]`` to ``first[u + 1] - 1``."""
+
+    first: Index
+    number: Index  # each arc's number in the graph
+    tails: Index
+    heads: Index
+    weights: Floats
+    delays: Floats
+
+
+class Values(NamedTuple):
+    """The rate and the bias of each node under a policy.
+
+    A bias is the sum of two floats, ``bias[v] + low[v]``, the second holding what rounding took
+    from the first. So nodes behind a weight of −1e12 are still compared on the scale of their own
+    arcs.
+    """
+
+    rate: Floats
+    bias: Floats
+    low: Floats
+    roots: Ints  # the lowest node of each cycle of the policy; its bias is 0
+    size: float  # the summed sizes of all terms, to which the rounding in `bias` is proportional
+
 
 @compiled
-def sort_by_tail(
-    n: int, tails: Ints, heads: Ints, weights: Floats, delays: Ints
-) -> tuple[Index, Index, Index, Index, Floats, Floats]:
-    """A counting sort: the arc at each sorted place, `first`, and the four arrays in order."""
-    first, m = np.zeros(n + 1, np.uint32), len(tails)
-    for arc in range(m):
+def sort_by_tail(n: int, tails: Ints, heads: Ints, weights: Floats, delays: Ints) -> SortedArcs:
+    """A counting sort: count the arcs that leave each node, then put each in its place."""
+    n_arcs = len(tails)
+    first = np.zeros(n + 1, np.uint32)
+    for arc in range(n_arcs):
         first[tails[arc] + 1] += 1
     for u in range(n):
         first[u + 1] += first[u]
-    free, order = first.copy(), np.empty(m, np.uint32)
-    tail_at, head_at = np.empty(m, np.uint32), np.empty(m, np.uint32)
-    weight_at, delay_at = np.empty(m), np.empty(m)
-    for arc in range(m):
+
+    arcs = SortedArcs(
+        first=first,
+        number=np.empty(n_arcs, np.uint32),
+        tails=np.empty(n_arcs, np.uint32),
+        heads=np.empty(n_arcs, np.uint32),
+        weights=np.empty(n_arcs),
+        delays=np.empty(n_arcs),
+    )
+    next_place = first.copy()
+    for arc in range(n_arcs):
         tail = np.uint32(tails[arc])
-        place = free[tail]
-        free[tail] = place + 1
-        order[place], tail_at[place], head_at[place] = arc, tail, heads[arc]
-        weight_at[place], delay_at[place] = weights[arc], delays[arc]
-    return order, first, tail_at, head_at, weight_at, delay_at
+        place = next_place[tail]
+        next_place[tail] = place + 1
+        arcs.number[place] = arc
+        arcs.tails[place] = tail
+        arcs.heads[place] = heads[arc]
+        arcs.weights[place] = weights[arc]
+        arcs.delays[place] = delays[arc]
+    return arcs
 
 
 @compiled
-def fed_by_cycle(first: Index, heads: Index, used: Bools) -> Bools:
-    """Which nodes a cycle of `used` arcs leads to: those left once sources are peeled off."""
-    n = len(first) - 1
-    waiting = np.zeros(n, np.int32)
-    for arc in range(len(heads)):
+def fed_by_cycle(arcs: SortedArcs, used: Bools) -> Bools:
+    """Which nodes a cycle of `used` arcs leads to.
+
+    Remove a source, a node that no arc enters, with its arcs, until there is none. These are left.
+    """
+    n = len(arcs.first) - 1
+    entering = np.zeros(n, np.int32)
+    for arc in range(len(arcs.heads)):
         if used[arc]:
-            waiting[heads[arc]] += 1
-    peeled = np.empty(n, np.uint32)
-    top = 0
+            entering[arcs.heads[arc]] += 1
+
+    sources = np.empty(n, np.uint32)  # a stack
+    n_sources = 0
     for u in range(n):
-        if waiting[u] == 0:
-            peeled[top] = u
-            top += 1
-    while top:
-        top -= 1
-        source = peeled[top]
-        for arc in range(first[source], first[source + 1]):
+        if entering[u] == 0:
+            sources[n_sources] = u
+            n_sources += 1
+    while n_sources:
+        n_sources -= 1
+        source = sources[n_sources]
+        for arc in range(arcs.first[source], arcs.first[source + 1]):
             if used[arc]:
-                waiting[heads[arc]] -= 1
-                if waiting[heads[arc]] == 0:
-                    peeled[top] = heads[arc]
-                    top += 1
-    return waiting > 0
+                v = arcs.heads[arc]
+                entering[v] -= 1
+                if entering[v] == 0:
+                    sources[n_sources] = v
+                    n_sources += 1
+    return entering > 0
 
 
 @compiled
-def heaviest_arcs(tails: Index, heads: Index, weights: Floats, delays: Floats, live: Bools) -> Ints:
+def heaviest_arcs(arcs: SortedArcs, live: Bools) -> Ints:
     """The first policy: each node's heaviest arc from a `live` node; weights count per token."""
-    policy = np.full(len(live), -1)
-    best = np.full(len(live), -np.inf)
-    for arc in range(len(heads)):
-        if live[tails[arc]]:
-            v, weight = heads[arc], weights[arc] / max(delays[arc], 1.0)
-            if weight > best[v]:
-                policy[v], best[v] = arc, weight
+    policy = np.full(len(live), NO_ARC)
+    heaviest = np.full(len(live), -np.inf)
+    for arc in range(len(arcs.heads)):
+        if live[arcs.tails[arc]]:
+            v = arcs.heads[arc]
+            weight = arcs.weights[arc] / max(arcs.delays[arc], 1.0)
+            if weight > heaviest[v]:
+                policy[v] = arc
+                heaviest[v] = weight
     return policy
 
 
 @compiled
 def evaluate(
-    tails: Index, weights: Floats, delays: Floats, policy: Ints, raised: Bools, old_rate: Floats
-) -> tuple[Floats, Floats, Floats, Ints, float, bool]:
-    """Evaluate a policy.
+    arcs: SortedArcs, policy: Ints, raised: Bools, old_rate: Floats
+) -> tuple[Values, bool]:
+    """Solve bias[v] = bias[u] + weight − rate × delay on the arcs of `policy`.
 
-    Returns each node's rate and the two parts of its bias; the lowest node of each cycle; the sum
-    of the sizes of all terms; and whether a cycle with a `raised` node is no faster than before.
+    Going from parent to parent leads to a cycle, whose mean is the rate of every node on the way.
+    The biases then follow outwards from the cycle's root.
+
+    Also returns whether the iteration has stalled: a cycle through a `raised` node, which should
+    be faster than `old_rate`, is not.
     """
+
+    def rounding_loss(a: float, b: float, total: float) -> float:
+        part = total - a
+        return (a - (total - part)) + (b - part)
+
     n = len(policy)
-    parent, rate, bias, low = np.empty(n, np.uint32), np.empty(n), np.empty(n), np.empty(n)
-    weight, delay = bias, rate  # each node's place holds its arc's data until the node is reached
-    for u in range(n):
-        arc = policy[u]
-        if arc < 0:
-            rate[u], bias[u], low[u] = -np.inf, 0.0, 0.0
+    rate = np.empty(n)
+    bias = np.empty(n)
+    low = np.empty(n)
+
+    # Copy each node's arc to the node, where the walks below find it sooner. A node's weight and
+    # delay are not needed once it has a bias and a rate, so they share the memory.
+    parent = np.empty(n, np.uint32)
+    weight = bias
+    delay = rate
+    for node in range(n):
+        arc = policy[node]
+        if arc == NO_ARC:
+            rate[node] = -np.inf
+            bias[node] = 0.0
+            low[node] = 0.0
         else:
-            parent[u], weight[u], delay[u] = tails[arc], weights[arc], delays[arc]
-    walk = np.full(n, -1, np.int32)  # the start of the walk that first met each node
-    path, roots, n_roots = np.empty(n, np.uint32), np.empty(n, np.int64), 0
-    size, stalled = 0.0, False
+            parent[node] = arcs.tails[arc]
+            weight[node] = arcs.weights[arc]
+            delay[node] = arcs.delays[arc]
+
+    met_from = np.full(n, -1, np.int32)  # the start of the walk that first met each node
+    path = np.empty(n, np.uint32)
+    roots = np.empty(n, np.int64)
+    n_roots = 0
+    size = 0.0
+    stalled = False
     for start in range(n):
-        if policy[start] < 0:
+        if policy[start] == NO_ARC:
             continue
-        length, v = 0, np.uint32(start)
-        while walk[v] < 0:  # walk back, to a known node or round a new cycle
-            walk[v], path[np.uint32(length)] = start, v
-            length, v = length + 1, parent[v]
-        if length and walk[v] == start:
-            end, length = length, length - 1
-            while path[length] != v:
-                length -= 1
+
+        # Walk back to a node that has been met before.
+        length = 0
+        v = np.uint32(start)
+        while met_from[v] < 0:
+            met_from[v] = start
+            path[np.uint32(length)] = v
+            length += 1
+            v = parent[v]
+
+        # If this very walk met it, the path ends in a new cycle, path[entry:length].
+        if length and met_from[v] == start:
+            entry = length - 1
             root = v
-            for place in range(length, end):
-                root = min(root, path[place])
-            total, lost, duration, new, v = 0.0, 0.0, 0.0, False, root
-            for place in range(length, end):  # list the cycle from its root
-                before, total = total, total + weight[v]
-                part = total - before  # Knuth's two-sum recovers the rounding error
-                lost += (before - (total - part)) + (weight[v] - part)
+            while path[entry] != v:
+                root = min(root, path[entry])
+                entry -= 1
+
+            # Go round it once, adding it up, and list it anew so that the root comes last.
+            total = 0.0
+            lost = 0.0
+            duration = 0.0
+            is_raised = False
+            v = root
+            for place in range(entry, length):
+                before = total
+                total += weight[v]
+                lost += rounding_loss(before, weight[v], total)
                 duration += delay[v]
-                new |= raised[v]
+                is_raised |= raised[v]
                 v = parent[v]
                 path[place] = v
-            rate[root], roots[n_roots] = (total + lost) / duration, root
-            bias[root] = low[root] = 0.0
-            n_roots, length, size = n_roots + 1, end - 1, size + abs(total)
-            stalled |= new and rate[root] <= old_rate[root]
+
+            rate[root] = (total + lost) / duration
+            bias[root] = 0.0
+            low[root] = 0.0
+            length -= 1  # the root is done
+            roots[n_roots] = root
+            n_roots += 1
+            size += abs(total)
+            if is_raised and rate[root] <= old_rate[root]:
+                stalled = True
+
+        # Walk forward again. Now each node's parent has its values.
         for place in range(length - 1, -1, -1):
             v = path[np.uint32(place)]
             u = parent[v]
             lag = rate[u] * delay[v]
             step = weight[v] - lag
-            part = step - weight[v]
-            lost = (weight[v] - (step - part)) - (lag + part)
-            total = bias[u] + step
-            part = total - bias[u]
-            lost += (bias[u] - (total - part)) + (step - part)
-            rate[v], bias[v], low[v] = rate[u], total, low[u] + lost
-            size += abs(total) + abs(lag)
-    return rate, bias, low, roots[:n_roots], size, stalled
+            offer = bias[u] + step
+            lost = rounding_loss(weight[v], -lag, step) + rounding_loss(bias[u], step, offer)
+            rate[v] = rate[u]
+            bias[v] = offer
+            low[v] = low[u] + lost
+            size += abs(offer) + abs(lag)
+    return Values(rate, bias, low, roots[:n_roots], size), stalled
 
 
 @compiled
-def spread_rates(
-    first: Index,
-    tails: Index,
-    heads: Index,
-    weights: Floats,
-    delays: Floats,
-    roots: Ints,
-    policy: Ints,
-    rate: Floats,
-    bias: Floats,
-) -> tuple[bool, float]:
-    """Attach every node to the fastest cycle that leads to it; the new biases are coarse.
+def spread_rates(arcs: SortedArcs, policy: Ints, values: Values) -> tuple[bool, float]:
+    """Attach every node to the fastest cycle that leads to it, changing `policy` and `values`.
 
-    Returns whether any moved, and the sum of the sizes of the new terms.
+    This is a breadth-first search from each cycle, fastest first. The new biases have no `low`
+    part. Returns whether any node moved, and the summed sizes of the new terms.
     """
+    first = arcs.first
+    tails = arcs.tails
+    heads = arcs.heads
+    weights = arcs.weights
+    delays = arcs.delays
+    rate = values.rate
+    bias = values.bias
+    roots = values.roots
+
     for arc in range(len(heads)):
         if rate[tails[arc]] > rate[heads[arc]]:
             break
-    else:
+    else:  # no arc leads from a faster node to a slower one
         return False, 0.0
-    n, size = len(rate), 0.0
-    reached, queue = np.zeros(n, np.bool_), np.empty(n, np.uint32)  # of the arcs that reach
-    done, end, waiting = 0, 0, roots[np.argmax(rate[roots]) :][:1]
-    while len(waiting):  # the fastest cycle often reaches everything, and saves sorting the rest
+
+    n = len(rate)
+    size = 0.0
+    reached = np.zeros(n, np.bool_)
+    queue = np.empty(n, np.uint32)  # the arc by which each node was reached
+    n_queued = 0
+    n_done = 0
+    # The fastest cycle often reaches everything, so the others are sorted only if it does not.
+    fastest = np.argmax(rate[roots])
+    waiting = roots[fastest : fastest + 1]
+    while len(waiting):
         for root in waiting:
             if reached[root]:
                 continue
-            pace, reached[root], queue[end] = rate[root], True, policy[root]
-            end += 1
-            while done < end:
-                via = queue[done]
-                done += 1
-                u, v = tails[via], heads[via]
-                if rate[v] < pace:
-                    lag = pace * delays[via]
-                    policy[v], rate[v], bias[v] = via, pace, bias[u] + (weights[via] - lag)
+            mean = rate[root]
+            reached[root] = True
+            queue[n_queued] = policy[root]
+            n_queued += 1
+            while n_done < n_queued:
+                via = queue[n_done]
+                n_done += 1
+                u = tails[via]
+                v = heads[via]
+                if rate[v] < mean:
+                    lag = mean * delays[via]
+                    policy[v] = via
+                    rate[v] = mean
+                    bias[v] = bias[u] + (weights[via] - lag)
                     size += abs(bias[v]) + abs(lag)
-                if end < n:
-                    for arc in range(first[v], first[v + 1]):
-                        if not reached[heads[arc]]:
-                            queue[end], reached[heads[arc]] = arc, True
-                            end += 1
+                if n_queued == n:  # no node is left to look for
+                    continue
+                for arc in range(first[v], first[v + 1]):
+                    if not reached[heads[arc]]:
+                        reached[heads[arc]] = True
+                        queue[n_queued] = arc
+                        n_queued += 1
         waiting = roots[~reached[roots]]
         waiting = waiting[np.argsort(-rate[waiting], kind="mergesort")]
     return True, size
@@ -190,58 +294,87 @@ def spread_rates(
 
 @compiled
 def raise_biases(
-    first: Index,
-    tails: Index,
-    heads: Index,
-    weights: Floats,
-    delays: Floats,
-    policy: Ints,
-    rate: Floats,
-    bias: Floats,
-    low: Floats,
-    tolerance: float,
-    size: float,
-    fine: bool,
+    arcs: SortedArcs, policy: Ints, values: Values, tolerance: float, size: float, fine: bool
 ) -> tuple[Bools, bool]:
-    """Switch nodes to arcs that raise their bias; say which were raised, and whether any was.
+    """Switch nodes to arcs that offer more than their bias, changing `policy` and `values`.
+
+    An arc offers bias[u] + weight − rate × delay, and counts only between nodes of one rate.
+    Returns which nodes were raised, and whether any was.
 
     A raised node passes its gain on at once, so that a gain travels round a long ring within one
     call. It would circle a better cycle for ever, hence the budget of n further visits.
 
     A coarse call ignores `low`, and takes only gains that exceed the rounding of terms whose sizes
-    sum to `size`. A `fine` one takes the rest.
+    sum to `size`. A `fine` one takes the rest. `tolerance` is the relative error of a term.
     """
-    n, margin = len(rate), 4 * tolerance * size
-    raised, pending, changed = np.zeros(n, np.bool_), np.zeros(n, np.bool_), False
-    queue, done, end = np.empty(n, np.uint32), 0, 0
-    start, stop = first[0], first[n]  # all arcs, then those of nodes raised after their turn
+    first = arcs.first
+    tails = arcs.tails
+    heads = arcs.heads
+    weights = arcs.weights
+    delays = arcs.delays
+    rate = values.rate
+    bias = values.bias
+    low = values.low
+
+    n = len(rate)
+    margin = 4 * tolerance * size  # the most that rounding can part two biases, with room to spare
+    raised = np.zeros(n, np.bool_)
+    any_raised = False
+
+    queue = np.empty(n, np.uint32)  # nodes that were raised after their arcs had been tried
+    in_queue = np.zeros(n, np.bool_)
+    n_queued = 0
+    n_done = 0
+
+    # Try all arcs, then those that leave each node of the queue. The tests use | and & where a
+    # compiled `or` or `and` would cost a branch that the processor cannot predict.
+    start = first[0]
+    stop = first[n]
     while True:
         for arc in range(start, stop):
-            u, v, weight = tails[arc], heads[arc], weights[arc]
-            pace, level = rate[u], bias[u]
-            if pace == -np.inf:
+            u = tails[arc]
+            v = heads[arc]
+            weight = weights[arc]
+            tail_rate = rate[u]
+            tail_bias = bias[u]
+            if tail_rate == -np.inf:
                 continue
-            lag = pace * delays[arc]
-            offer = level + (weight - lag)
+            lag = tail_rate * delays[arc]
+            offer = tail_bias + (weight - lag)
+
             if fine:
+                clearly_loses = offer < bias[v] - margin
                 # The arc that closes a cycle of the policy gains only the rounding of its rate.
-                if (offer < bias[v] - margin) | ((policy[v] == arc) & (not raised[u])):
+                nothing_new = (policy[v] == arc) & (not raised[u])
+                if clearly_loses | nothing_new:
                     continue
-                lead = level - bias[v]
-                part = lead - level
-                lost = (level - (lead - part)) - (bias[v] + part)
+                # Subtract the biases first, so that what they have in common cancels exactly.
+                lead = tail_bias - bias[v]
+                part = lead - tail_bias
+                lost = (tail_bias - (lead - part)) - (bias[v] + part)
                 gain = ((lead + weight) - lag) + (lost + (low[u] - low[v]))
-                noise = tolerance * (8 * (abs(pace) + abs(lag)) + abs(low[u]) + abs(low[v]))
-                if gain <= noise or rate[v] != pace:
+                # The rate is itself rounded, so it and the lag get several times the allowance.
+                noise = tolerance * (8 * (abs(tail_rate) + abs(lag)) + abs(low[u]) + abs(low[v]))
+                if gain <= noise or rate[v] != tail_rate:
                     continue
-                low[v] += gain - (offer - bias[v])
-            elif offer <= bias[v] + (margin + tolerance * abs(level)) or rate[v] != pace:
+                low[v] += gain - (offer - bias[v])  # the share of the gain that `offer` misses
+            elif offer <= bias[v] + (margin + tolerance * abs(tail_bias)) or rate[v] != tail_rate:
                 continue
-            policy[v], raised[v], bias[v], changed = arc, True, offer, True
-            if ((v <= u) | (done > 0)) & (not pending[v]) & (end < n):
-                queue[end], pending[v] = v, True
-                end += 1
-        if done == end:
-            return raised, changed
-        u = queue[done]
-        done, pending[u], start, stop = done + 1, False, first[u], first[u + 1]
+
+            policy[v] = arc
+            bias[v] = offer
+            raised[v] = True
+            any_raised = True
+            had_its_turn = (v <= u) | (n_done > 0)
+            if had_its_turn & (not in_queue[v]) & (n_queued < n):
+                queue[n_queued] = v
+                in_queue[v] = True
+                n_queued += 1
+
+        if n_done == n_queued:
+            return raised, any_raised
+        u = queue[n_done]
+        n_done += 1
+        in_queue[u] = False
+        start = first[u]
+        stop = first[u + 1]

@@ -1,17 +1,33 @@
-"""The heaviest walks of any length: A⁺ and A*."""
+"""The heaviest walks of any length: A⁺ and A* (Chapter 1)."""
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from metro_repro._checks import Floats
 from metro_repro._errors import PositiveCycleError, route
+from metro_repro.maxplus._tolerances import TIE
 from metro_repro.maxplus.algebra import EPSILON, square
 from metro_repro.maxplus.graph import EventGraph
-from metro_repro.maxplus.howard import TIE
+
+
+def _refuse_positive_cycle(A: Floats, lowered: Floats) -> None:
+    """Raise if `lowered` has a cycle of positive weight. The message gives its weight in A."""
+    graph = EventGraph.from_matrices([np.full_like(A, EPSILON), lowered])
+    if graph.max_cycle_mean() > 0:
+        tails = graph.critical_cycle().nodes
+        heads = np.roll(tails, -1)
+        raise PositiveCycleError(
+            f"the cycle {route(tails)} has positive weight {A[heads, tails].sum():g}, so walks "
+            "round it grow without bound",
+            tails,
+        )
 
 
 def plus(A: ArrayLike) -> Floats:
     """A⁺ = A ⊕ A² ⊕ …: the heaviest walks of one arc or more.
+
+    By Floyd and Warshall's method: for each node k in turn, a walk from j to i gives way to the
+    best from j to k and on from k to i, if that is heavier.
 
     Raises
     ------
@@ -29,19 +45,12 @@ def plus(A: ArrayLike) -> Floats:
     # Walks are compared on slightly lowered weights, where a rounded zero cycle is negative.
     # Otherwise its error could double at every node of the loop below.
     lowered = best - TIE * np.abs(best)
-    graph = EventGraph.from_matrices([np.full_like(best, EPSILON), lowered])
-    if graph.max_cycle_mean() > 0:
-        cycle = graph.critical_cycle()
-        weight = best[np.roll(cycle.nodes, -1), cycle.nodes].sum()
-        raise PositiveCycleError(
-            f"the cycle {route(cycle.nodes)} has positive weight {weight:g}, so walks round it "
-            "grow without bound",
-            cycle.nodes,
-        )
-    for k in range(len(best)):  # Floyd and Warshall: allow walks through node k
-        through = np.add.outer(lowered[:, k], lowered[k])
-        best = np.where(through > lowered, np.add.outer(best[:, k], best[k]), best)
-        lowered = np.maximum(lowered, through)
+    _refuse_positive_cycle(best, lowered)
+    for k in range(len(best)):
+        through_k = np.add.outer(best[:, k], best[k])
+        lowered_through_k = np.add.outer(lowered[:, k], lowered[k])
+        best = np.where(lowered_through_k > lowered, through_k, best)
+        lowered = np.maximum(lowered, lowered_through_k)
     return best
 
 
@@ -53,5 +62,5 @@ def star(A: ArrayLike) -> Floats:
            [ 2.,  0.]])
     """
     walks = plus(A)
-    np.fill_diagonal(walks, 0.0)
+    np.fill_diagonal(walks, 0.0)  # no cycle is heavier than the walk of no arcs
     return walks

@@ -1,4 +1,4 @@
-"""Event graphs: the systems x(k) = A₀ ⊗ x(k) ⊕ A₁ ⊗ x(k − 1) ⊕ …, one arc per term."""
+"""Event graphs: the systems x(k) = A₀ ⊗ x(k) ⊕ A₁ ⊗ x(k − 1) ⊕ …, one arc per term (Chapter 2)."""
 
 from dataclasses import dataclass
 
@@ -7,14 +7,10 @@ from numpy.typing import ArrayLike
 
 from metro_repro import _checks as check
 from metro_repro._checks import Floats, Ints
-from metro_repro._order import generations
-from metro_repro.maxplus import cycles, howard
+from metro_repro.maxplus import critical, cycles, howard
+from metro_repro.maxplus.arcs import SECOND_PLACE, Arcs
 from metro_repro.maxplus.cycles import MAX_CYCLES, Cycle
 from metro_repro.maxplus.howard import MAX_ROUNDS, Policy
-
-_SECOND_PLACE = (
-    "x(k) = A ⊗ x(k − 1) needs A in second place: from_matrices([np.full(np.shape(A), -np.inf), A])"
-)
 
 
 @dataclass(frozen=True, init=False, eq=False, repr=False)
@@ -50,19 +46,24 @@ class EventGraph:
         self, n: int, tails: ArrayLike, heads: ArrayLike, weights: ArrayLike, delays: ArrayLike
     ) -> None:
         n = check.count("n", n, 1, check.MAX_NUMBERS)
-        object.__setattr__(self, "n", n)
+        object.__setattr__(self, "n", n)  # the way to set a field of a frozen dataclass
         arrays = {
             "tails": check.whole("tails", tails, 0, n - 1),
             "heads": check.whole("heads", heads, 0, n - 1),
             "weights": check.finite("weights", weights),
             "delays": check.whole("delays", delays, 0),
         }
+        n_arcs = arrays["tails"].size
         for name, array in arrays.items():
-            array = check.one_each(name, array, arrays["tails"].size, "arc")
+            array = check.one_each(name, array, n_arcs, "arc")
             object.__setattr__(self, name, check.frozen(array))
 
     def __repr__(self) -> str:
         return f"<EventGraph of {self.n} nodes and {len(self.tails)} arcs>"
+
+    @property
+    def _arcs(self) -> Arcs:
+        return Arcs(self.n, self.tails, self.heads, self.weights, self.delays)
 
     @classmethod
     def from_matrices(cls, matrices: ArrayLike) -> "EventGraph":
@@ -74,7 +75,7 @@ class EventGraph:
         if stack.ndim != 3 or stack.shape[1] != stack.shape[2]:
             raise ValueError(
                 f"matrices has shape {stack.shape}; it must list square matrices [A0, A1, ...], "
-                f"and {_SECOND_PLACE}"
+                f"and {SECOND_PLACE}"
             )
         delays, heads, tails = np.nonzero(np.isfinite(stack))
         return cls(stack.shape[1], tails, heads, stack[delays, heads, tails], delays)
@@ -87,49 +88,34 @@ class EventGraph:
         np.maximum.at(stack, (self.delays, self.heads, self.tails), self.weights)
         return stack
 
-    def _generations(self) -> list[list[int]]:
-        """The nodes in groups, in an order of update. Raises DeadlockError if there is none."""
-        implicit = self.delays == 0
-        hint = f". No arc has a delay; {_SECOND_PLACE}" if implicit.all() else ""
-        return generations(self.n, self.tails[implicit], self.heads[implicit], hint)
-
     def is_strongly_connected(self) -> bool:
         """Whether a path leads from every node to every other."""
-        return not any(cycles.components(self).values())
+        lowest_in_component = cycles.components(self.n, self.tails, self.heads)
+        return not any(lowest_in_component)  # every node is in the component of node 0
 
     def cycles(self, limit: int = MAX_CYCLES) -> list[Cycle]:
         """Every elementary cycle, shortest first. Raises ValueError past `limit` cycles."""
-        return cycles.elementary_cycles(self, check.count("limit", limit, 0))
+        return cycles.elementary_cycles(self._arcs, check.count("limit", limit, 0))
 
     def policies(self, max_rounds: int = MAX_ROUNDS) -> list[Policy]:
         """The policy at each round of Howard's algorithm; the last is optimal.
 
         Raises `ConvergenceError` if `max_rounds` are not enough.
         """
-        state = howard.Howard(self)
-        return [state.policy() for _ in state.rounds(check.count("max_rounds", max_rounds, 1))]
+        max_rounds = check.count("max_rounds", max_rounds, 1)
+        return [state.policy() for state in howard.rounds(self._arcs, max_rounds)]
 
     def cycle_time(self) -> Floats:
         """Each node's growth rate: the largest mean of a cycle that leads to it, or ε."""
-        return howard.solve(self).rate
+        return howard.solve(self._arcs).values.rate
 
     def max_cycle_mean(self) -> float:
         """The largest weight / duration of a cycle, by Howard's algorithm; ε with no cycle."""
         return float(self.cycle_time().max())
 
-    def _cycle_behind(self, policy: Policy, node: int) -> Cycle:
-        if policy.arcs[node] < 0:
-            raise ValueError("the graph has no cycle")
-        seen: dict[int, int] = {}
-        while node not in seen:
-            seen[node] = len(seen)
-            node = int(self.tails[policy.arcs[node]])
-        return cycles.make_cycle(self, policy.arcs[list(seen)[seen[node] :]][::-1])
-
     def critical_cycle(self) -> Cycle:
         """One cycle of the largest mean."""
-        policy = howard.solve(self).policy()
-        return self._cycle_behind(policy, int(policy.cycle_time.argmax()))
+        return critical.critical_cycle(self._arcs)
 
     def eigenpair(self) -> tuple[float, Floats]:
         """μ and a finite v with A(μ⁻¹) ⊗ v = v, so that x(k) = v + kμ is a solution; v[0] is 0.
@@ -137,27 +123,15 @@ class EventGraph:
         Raises ValueError if there is no finite eigenvector, which is when the nodes do not all
         grow at one rate.
         """
-        state = howard.solve(self)
-        slow, mean = int(state.rate.argmin()), float(state.rate.max())
-        if state.chosen[slow] < 0:
-            raise ValueError(f"no finite eigenvector exists: no cycle leads to node {slow}")
-        if state.rate[slow] < mean:
-            if not state.fastest().all():
-                raise ValueError(
-                    f"no finite eigenvector exists: node {slow} grows at rate "
-                    f"{state.rate[slow]:.12g} and node {state.rate.argmax()} at {mean:.12g}; "
-                    "cycle_time() gives every rate"
-                )
-            state.level()
-        return mean, (state.bias - state.bias[0]) + (state.low - state.low[0])
+        return critical.eigenpair(self._arcs)
 
     def critical_arcs(self) -> Ints:
         """The critical graph: the arcs that lie on a cycle of the largest mean."""
-        return howard.solve(self).critical_arcs()
+        return critical.critical_arcs(self._arcs)
 
     def cyclicity(self) -> int:
         """The c of the critical graph: x(k + c) = x(k) + cμ in the end, if all nodes grow at μ."""
         arcs = self.critical_arcs()
         if not arcs.size:
             raise ValueError("the graph has no cycle, so it has no cyclicity")
-        return cycles.cyclicity(self, arcs)
+        return cycles.cyclicity(self._arcs.select(arcs))

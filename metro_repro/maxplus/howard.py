@@ -1,22 +1,29 @@
-"""Howard's policy iteration for cycle means, on any event graph."""
+"""Howard's policy iteration for cycle means, on any event graph (Chapter 2).
+
+Guess the arc that each node waits for: a policy. Evaluate the guess, which gives each node a rate,
+the mean of the cycle behind it, and a bias, with
+
+    bias[head] = weight − rate × delay + bias[tail]
+
+on every chosen arc. The right side is the arc's offer. Then improve the guess: a node switches to
+an arc that comes from a faster node, or else to one that offers more than its bias. When no node
+switches, each rate is the largest mean of a cycle that leads to the node.
+"""
 
 import math
 from collections.abc import Iterator
 from dataclasses import dataclass
-from itertools import count
-from typing import TYPE_CHECKING
+from typing import NamedTuple
 
 import numpy as np
 
-from metro_repro._checks import Bools, Floats, Ints
+from metro_repro._checks import Floats, Ints
 from metro_repro._errors import ConvergenceError
 from metro_repro.maxplus import _loops, cycles
+from metro_repro.maxplus._loops import NO_ARC, SortedArcs, Values
+from metro_repro.maxplus._tolerances import FEW_ROUNDINGS, TIE
+from metro_repro.maxplus.arcs import Arcs, update_order
 
-if TYPE_CHECKING:
-    from metro_repro.maxplus.graph import EventGraph
-
-TIE = 1e-11  # sums closer than this, relative to their terms, count as equal
-ROUNDING = 1e-15  # a bound on the relative error of a few operations
 MAX_ROUNDS = 10_000
 
 
@@ -40,142 +47,121 @@ class Policy:
     bias: Floats
 
 
-class Howard:
-    """The state of the iteration, with the graph's arcs sorted by tail."""
+class State(NamedTuple):
+    """One round of the iteration: a policy and its values."""
 
-    def __init__(self, graph: "EventGraph") -> None:
-        self.order, first, self.tails, heads, self.weights, self.delays = _loops.sort_by_tail(
-            graph.n, graph.tails, graph.heads, graph.weights, graph.delays
-        )
-        self.graph, self.heads = graph, heads
-        self.arcs = first, self.tails, heads, self.weights, self.delays
-
-        implicit = self.delays == 0
-        if np.count_nonzero(implicit) and _loops.fed_by_cycle(first, heads, implicit).any():
-            graph._generations()  # raises, with the cycle
-        live = _loops.fed_by_cycle(first, heads, np.ones_like(implicit))
-        self.chosen = _loops.heaviest_arcs(self.tails, heads, self.weights, self.delays, live)
-        self.rate = self.bias = self.low = np.empty(0)  # until the first round
-        self.tolerance = ROUNDING
+    arcs: SortedArcs
+    chosen: Ints  # the policy, as places in `arcs`
+    values: Values
+    tolerance: float  # the relative error that is allowed for in each term
 
     def policy(self) -> Policy:
-        """A copy of the state, in the graph's own numbering of arcs."""
-        arcs = self.chosen.copy()
-        arcs[arcs >= 0] = self.order[arcs[arcs >= 0]]
-        return Policy(arcs, self.rate.copy(), self.bias + self.low)
+        """A copy, in the graph's own numbering of arcs."""
+        numbers = self.chosen.copy()
+        has_arc = self.chosen != NO_ARC
+        numbers[has_arc] = self.arcs.number[self.chosen[has_arc]]
+        return Policy(numbers, self.values.rate.copy(), self.values.bias + self.values.low)
 
-    def _raise_biases(self, size: float, fine: bool) -> tuple[Bools, bool]:
-        state = self.chosen, self.rate, self.bias, self.low
-        return _loops.raise_biases(*self.arcs, *state, self.tolerance, size, fine)
 
-    def rounds(self, limit: int = MAX_ROUNDS) -> Iterator[None]:
-        """Evaluate the policy, pause, and improve it, until nothing improves."""
-        raised = np.zeros(len(self.chosen), dtype=bool)
-        for _ in range(limit):
-            self.rate, self.bias, self.low, roots, size, stalled = _loops.evaluate(
-                self.tails, self.weights, self.delays, self.chosen, raised, self.rate
+def rounds(graph: Arcs, limit: int = MAX_ROUNDS) -> Iterator[State]:
+    """Evaluate the policy and improve it, until nothing improves.
+
+    Yields the state after each evaluation. The improvement that follows changes it in place.
+    """
+    arcs = _loops.sort_by_tail(graph.n, graph.tails, graph.heads, graph.weights, graph.delays)
+    implicit = arcs.delays == 0
+    if np.count_nonzero(implicit) and _loops.fed_by_cycle(arcs, implicit).any():
+        update_order(graph)  # slower than that test, but its DeadlockError names the cycle
+
+    live = _loops.fed_by_cycle(arcs, np.ones_like(implicit))
+    chosen = _loops.heaviest_arcs(arcs, live)
+    tolerance = FEW_ROUNDINGS
+    raised = np.zeros(graph.n, dtype=bool)
+    old_rate = np.empty(0)  # read only where a node has been raised
+    for _ in range(limit):
+        values, stalled = _loops.evaluate(arcs, chosen, raised, old_rate)
+        if not math.isfinite(values.size):
+            raise ValueError("weights are too large: their sums overflow")
+        if stalled:  # a cycle that looked better, and is not: rounding exceeds the tolerance
+            tolerance *= 10
+        state = State(arcs, chosen, values, tolerance)
+        yield state
+
+        # Look for a faster cycle, then for a clearly better offer, and last for a slight one.
+        attached = False
+        size = values.size
+        if len(values.roots) > 1:
+            attached, new_terms = _loops.spread_rates(arcs, chosen, values)
+            size += new_terms
+        raised, any_raised = _loops.raise_biases(arcs, chosen, values, tolerance, size, fine=False)
+        if not (attached or any_raised):
+            raised, any_raised = _loops.raise_biases(
+                arcs, chosen, values, tolerance, size, fine=True
             )
-            if not math.isfinite(size):
-                raise ValueError("weights are too large: their sums overflow")
-            if stalled:  # a cycle that looked better, and is not: rounding exceeds the tolerance
-                self.tolerance *= 10
-            yield
-            attached = False
-            if len(roots) > 1:
-                attached, more = _loops.spread_rates(
-                    *self.arcs, roots, self.chosen, self.rate, self.bias
-                )
-                size += more
-            raised, changed = self._raise_biases(size, fine=False)
-            if not (attached or changed):
-                raised, changed = self._raise_biases(size, fine=True)
-            if not (attached or changed):
-                if size and ROUNDING**2 * size > TIE * min(map(abs, self.rate[roots].tolist())):
-                    self._require_precision()
-                return
-        raise ConvergenceError(f"Howard's algorithm was still improving after {limit:,} rounds")
-
-    def _gains(self) -> Floats:
-        """What each arc would add to its head's bias; −inf between unequal rates."""
-        pace, tails, heads = self.rate[self.tails], self.tails, self.heads
-        level = (pace == self.rate[heads]) & (pace > -np.inf)
-        lead = self.bias[tails] - self.bias[heads]
-        part = lead - self.bias[tails]
-        lost = (self.bias[tails] - (lead - part)) - (self.bias[heads] + part)
-        gains = lead + self.weights - np.where(level, pace, 0) * self.delays
-        return np.where(level, gains + (lost + self.low[tails] - self.low[heads]), -np.inf)
-
-    def _require_precision(self) -> None:
-        """Raise if even two floats for each bias leave a better cycle possible."""
-        blur = ROUNDING * np.abs(self.low[self.tails])
-        size = np.abs(self.weights) + np.abs(self.rate[self.tails])
-        close = self._gains() >= -blur
-        vague = close & (size > 0) & (blur > TIE * size)
-        if vague.any() and vague[self._on_cycles(np.flatnonzero(close))[0]].any():
-            raise ValueError(
-                f"weights as large as {np.abs(self.weights).max():.3g} drown the others in "
-                "rounding; leave out an arc that is absent, or give it as -inf in a matrix"
-            )
-
-    def _on_cycles(self, arcs: Ints) -> tuple[Ints, Ints]:
-        """Those of `arcs` that lie on a cycle of them, and the component of each."""
-        lowest = cycles.components(self.graph, self.order[arcs].astype(np.int64))
-        part = np.array([lowest[node] for node in range(self.graph.n)], dtype=np.intp)
-        arcs = arcs[part[self.tails[arcs]] == part[self.heads[arcs]]]
-        return arcs, part[self.tails[arcs]]
-
-    def _doubts(self) -> tuple[Floats, Floats]:
-        """How far each weight, and each node's rate, may be from the number that was meant.
-
-        Whole numbers are taken at their word.
-        """
-        size = np.abs(self.weights)
-        doubt = np.where((size < 2**53) & (size == np.floor(size)), 0, TIE * size)
-        unmarked = np.zeros(self.graph.n, dtype=bool)
-        mean = _loops.evaluate(self.tails, doubt, self.delays, self.chosen, unmarked, self.rate)[0]
-        return doubt, np.maximum(mean, 0)
-
-    def fastest(self) -> Bools:
-        """The nodes whose rate is the largest, rounding aside."""
-        doubt, top = self._doubts()[1], self.rate.argmax()
-        return self.rate + doubt >= self.rate[top] - doubt[top] - ROUNDING * abs(self.rate[top])
-
-    def critical_arcs(self) -> Ints:
-        """The arcs on cycles of the largest mean, in the graph's own numbering.
-
-        They form cycles on which no arc loses anything, rounding aside. The rounding of a whole
-        cycle can fall on any one of its arcs. So the allowance is that of the arc's component,
-        and it shrinks, as arcs drop out, until only the component's own weights set it.
-        """
-        if self.chosen.max() < 0:
-            return np.array([], dtype=np.int64)
-        gains, (doubt, rate_doubt) = self._gains(), self._doubts()
-        doubt += rate_doubt[self.tails] * self.delays
-        arcs = np.flatnonzero(self.fastest()[self.tails] & (gains > -np.inf))
-        part, drift = np.zeros_like(arcs), ROUNDING * abs(self.rate.max())
-        for sweep in count():
-            allowance = np.zeros(self.graph.n)
-            np.maximum.at(allowance, part, doubt[arcs])
-            np.add.at(allowance, part, drift * self.delays[arcs])
-            tight = gains[arcs] >= -allowance[part]
-            if sweep and tight.all():
-                break
-            arcs, part = self._on_cycles(arcs[tight])
-        return np.sort(self.order[arcs].astype(np.int64))
-
-    def level(self) -> None:
-        """Where only rounding parts the rates: give all the highest, and mend the bias."""
-        self.rate[:] = self.rate.max()
-        for _ in range(MAX_ROUNDS):
-            if not self._raise_biases(math.inf, fine=True)[1]:
-                return
-            self.tolerance = min(2 * self.tolerance, TIE)
-        raise ConvergenceError(f"the eigenvector was still changing after {MAX_ROUNDS:,} rounds")
+        if not (attached or any_raised):
+            _require_precision(state)
+            return
+        old_rate = values.rate
+    raise ConvergenceError(f"Howard's algorithm was still improving after {limit:,} rounds")
 
 
-def solve(graph: "EventGraph") -> Howard:
-    """Run the iteration to its end."""
-    state = Howard(graph)
-    for _ in state.rounds():
-        pass
-    return state
+def solve(graph: Arcs) -> State:
+    """The last round, whose policy is optimal."""
+    for state in rounds(graph):
+        last = state
+    return last
+
+
+def gains(state: State) -> Floats:
+    """Each arc's offer less its head's bias; −inf between unequal rates.
+
+    It is the fine comparison of `_loops.raise_biases`, two-sum included, for all arcs at once.
+    """
+    arcs = state.arcs
+    values = state.values
+    rate = values.rate[arcs.tails]
+    comparable = (rate == values.rate[arcs.heads]) & (rate > -np.inf)
+    lag = np.where(comparable, rate, 0) * arcs.delays
+
+    tail_bias = values.bias[arcs.tails]
+    head_bias = values.bias[arcs.heads]
+    lead = tail_bias - head_bias
+    part = lead - tail_bias
+    lost = (tail_bias - (lead - part)) - (head_bias + part)
+    low_lead = lost + values.low[arcs.tails] - values.low[arcs.heads]
+    return np.where(comparable, (lead + arcs.weights - lag) + low_lead, -np.inf)
+
+
+def on_cycles(arcs: SortedArcs, among: Ints) -> tuple[Ints, Ints]:
+    """Those of the arcs `among` that lie on a cycle of them, and the component of each."""
+    tails = arcs.tails[among]
+    heads = arcs.heads[among]
+    component = cycles.components(len(arcs.first) - 1, tails, heads)
+    inside = component[tails] == component[heads]
+    return among[inside], component[tails[inside]]
+
+
+def _require_precision(state: State) -> None:
+    """Raise if even two floats for each bias leave a better cycle possible."""
+    arcs = state.arcs
+    values = state.values
+    if not values.size:
+        return
+    # `low` is a rounding of the terms, so its own error is a rounding of a rounding. Nearly always
+    # that is far too small to matter to any rate, and the arcs need not be looked at.
+    least_rate = min(map(abs, values.rate[values.roots].tolist()))
+    if FEW_ROUNDINGS**2 * values.size <= TIE * least_rate:
+        return
+
+    blur = FEW_ROUNDINGS * np.abs(values.low[arcs.tails])
+    scale = np.abs(arcs.weights) + np.abs(values.rate[arcs.tails])
+    may_gain = gains(state) >= -blur
+    drowned = may_gain & (scale > 0) & (blur > TIE * scale)
+    if not drowned.any():
+        return
+    may_form_better_cycle, _ = on_cycles(arcs, np.flatnonzero(may_gain))
+    if drowned[may_form_better_cycle].any():
+        raise ValueError(
+            f"weights as large as {np.abs(arcs.weights).max():.3g} drown the others in "
+            "rounding; leave out an arc that is absent, or give it as -inf in a matrix"
+        )

@@ -1,16 +1,17 @@
-"""Run the system x = A(γ) x, and bring it to first-order form."""
+"""Run the system x = A(γ) x, and bring it to first-order form (Chapters 1 and 2)."""
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from metro_repro import _checks as check
-from metro_repro._checks import Floats, Ints
+from metro_repro._checks import Floats
 from metro_repro._compile import compiled
 from metro_repro._errors import ConvergenceError
+from metro_repro.maxplus._tolerances import TIE
 from metro_repro.maxplus.algebra import EPSILON, otimes, square
+from metro_repro.maxplus.arcs import Arcs, update_order
 from metro_repro.maxplus.closure import star
 from metro_repro.maxplus.graph import EventGraph
-from metro_repro.maxplus.howard import TIE
 from metro_repro.maxplus.polynomial import PolynomialMatrix
 
 System = EventGraph | PolynomialMatrix
@@ -31,16 +32,13 @@ def _as_graph(graph: System | ArrayLike) -> EventGraph:
     return EventGraph.from_matrices([np.full_like(A, EPSILON), A])
 
 
-def _turns(graph: EventGraph) -> Ints:
-    """Each node's turn in an update order. Raises DeadlockError if there is no such order."""
-    return np.argsort(np.concatenate(graph._generations()))
-
-
 def _depth(graph: EventGraph) -> int:
+    """How many past states a step needs: the longest delay p, and at least 1."""
     return int(graph.delays.max(initial=1))
 
 
 def _past(graph: EventGraph, start: ArrayLike | None) -> Floats:
+    """The rows x(1 − p), …, x(0)."""
     depth = _depth(graph)
     past = check.maxplus("start", 0.0 if start is None else start)
     if past.shape not in ((), (graph.n,), (depth, graph.n)):
@@ -51,11 +49,13 @@ def _past(graph: EventGraph, start: ArrayLike | None) -> Floats:
 
 
 @compiled
-def _fill(x: Floats, known: int, tails: Ints, heads: Ints, weights: Floats, delays: Ints) -> None:
+def _fill(x: Floats, known: int, arcs: Arcs) -> None:
+    """Fill x after its `known` rows: x_head(k) is the largest weight + x_tail(k − delay)."""
     for k in range(known, len(x)):
-        for arc in range(len(tails)):
-            time = weights[arc] + x[k - delays[arc], tails[arc]]
-            x[k, heads[arc]] = max(x[k, heads[arc]], time)
+        for arc in range(len(arcs.tails)):
+            head = arcs.heads[arc]
+            time = arcs.weights[arc] + x[k - arcs.delays[arc], arcs.tails[arc]]
+            x[k, head] = max(x[k, head], time)
 
 
 def iterate(graph: System | ArrayLike, steps: int, start: ArrayLike | None = None) -> Floats:
@@ -73,13 +73,15 @@ def iterate(graph: System | ArrayLike, steps: int, start: ArrayLike | None = Non
            [13., 18.]])
     """
     graph = _as_graph(graph)
-    steps, depth = check.count("steps", steps, 0), _depth(graph)
+    steps = check.count("steps", steps, 0)
+    depth = _depth(graph)
     check.fits(f"{steps:,} steps with delays up to {depth:,}", (steps + depth) * graph.n)
     x = np.full((depth + steps, graph.n), EPSILON)
     x[:depth] = _past(graph, start)
-    order = np.argsort(_turns(graph)[graph.heads], kind="stable")
-    arcs = graph.tails[order], graph.heads[order], graph.weights[order], graph.delays[order]
-    _fill(x, depth, *arcs)
+    # Take the arcs in their heads' order of update, so that an arc of no delay finds its tail done.
+    turn_of_node = np.argsort(update_order(graph._arcs))
+    order = np.argsort(turn_of_node[graph.heads], kind="stable")
+    _fill(x, depth, graph._arcs.select(order))
     return x[depth - 1 :]
 
 
@@ -95,19 +97,27 @@ def transient(
     7
     """
     graph = _as_graph(graph)
-    mean, period, depth = graph.eigenpair()[0], graph.cyclicity(), _depth(graph)
+    mean, _ = graph.eigenpair()
+    period = graph.cyclicity()
+    depth = _depth(graph)
     max_steps = check.count("max_steps", max_steps, 0)
-    centred = EventGraph(  # x(k) − kμ stays small, and so does its rounding
-        graph.n, graph.tails, graph.heads, graph.weights - mean * graph.delays, graph.delays
-    )
-    past = _past(graph, start) + mean * np.arange(depth - 1, -1, -1)[:, None]
-    noise = TIE * (abs(mean) * period + np.abs(graph.weights[graph.critical_arcs()]).max())
-    steps = min(64, max_steps)
+
+    # Follow x(k) − kμ, which ends up periodic. It stays small, and so does its rounding.
+    centred_weights = graph.weights - mean * graph.delays
+    centred = EventGraph(graph.n, graph.tails, graph.heads, centred_weights, graph.delays)
+    past_k = np.arange(1 - depth, 1)
+    centred_past = _past(graph, start) - mean * past_k[:, np.newaxis]
+    critical_weights = graph.weights[graph.critical_arcs()]
+    noise = TIE * (abs(mean) * period + np.abs(critical_weights).max())
+
+    steps = min(64, max_steps)  # most transients are short, so try a short run first
     while True:
-        x = iterate(centred, steps + period + depth - 1, past)
-        changes = ~np.isclose(x[period:], x[:-period], rtol=TIE, atol=noise)
-        if not changes[-depth:].any():
-            return int(np.nonzero(changes)[0].max(initial=-1)) + 1
+        x = iterate(centred, steps + period + depth - 1, centred_past)
+        repeats = np.isclose(x[period:], x[:-period], rtol=TIE, atol=noise)
+        # A state follows from the `depth` before it. Once those repeat, all later ones do.
+        if repeats[-depth:].all():
+            unsettled_steps, _ = np.nonzero(~repeats)
+            return int(unsettled_steps.max(initial=-1)) + 1
         if steps == max_steps:
             raise ConvergenceError(f"the transient is longer than max_steps ({max_steps:,})")
         steps = min(4 * steps, max_steps)
@@ -123,20 +133,27 @@ def augment(graph: System | ArrayLike) -> EventGraph:
     <EventGraph of 3 nodes and 3 arcs>
     """
     graph = _as_graph(graph)
-    copies = np.zeros(graph.n, dtype=np.int64)
-    np.maximum.at(copies, graph.tails, graph.delays - 1)
-    check.fits("the augmented graph", 4 * int(copies.sum()))
-    first = graph.n + np.cumsum(copies) - copies
-    new = graph.n + np.arange(copies.sum())
-    copied = new - 1
-    copied[first[copies > 0] - graph.n] = np.flatnonzero(copies)
-    tails = np.where(graph.delays > 1, first[graph.tails] + graph.delays - 2, graph.tails)
+    n_copies = np.zeros(graph.n, dtype=np.int64)
+    np.maximum.at(n_copies, graph.tails, graph.delays - 1)
+    n_new = int(n_copies.sum())
+    check.fits("the augmented graph", 4 * n_new)  # an arc for each new node, of four numbers
+    new_nodes = graph.n + np.arange(n_new)
+    first_copy = graph.n + np.cumsum(n_copies) - n_copies  # the node that holds x_j(k − 1)
+
+    # The copies of a node form a chain, in which each follows the one before by one step.
+    follows = new_nodes - 1
+    originals = np.flatnonzero(n_copies)
+    follows[first_copy[originals] - graph.n] = originals
+
+    # An arc of delay l > 1 now leaves the copy that holds x_tail(k − l + 1), with a delay of 1.
+    late_copy = first_copy[graph.tails] + graph.delays - 2
+    tails = np.where(graph.delays > 1, late_copy, graph.tails)
     return EventGraph(
-        graph.n + len(new),
-        np.r_[tails, copied],
-        np.r_[graph.heads, new],
-        np.r_[graph.weights, np.zeros(len(new))],
-        np.r_[np.minimum(graph.delays, 1), np.ones(len(new))],
+        graph.n + n_new,
+        tails=np.concatenate([tails, follows]),
+        heads=np.concatenate([graph.heads, new_nodes]),
+        weights=np.concatenate([graph.weights, np.zeros(n_new)]),
+        delays=np.concatenate([np.minimum(graph.delays, 1), np.ones(n_new)]),
     )
 
 
@@ -148,8 +165,8 @@ def first_order(graph: System | ArrayLike) -> Floats:
            [-inf,   9.]])
     """
     graph = _as_graph(graph)
-    _turns(graph)
+    update_order(graph._arcs)  # refuses a deadlock, which the star might let pass
     matrices = augment(graph).to_matrices()
-    if len(matrices) == 1:
+    if len(matrices) == 1:  # no arc has a delay, so A₁ is all ε
         return np.full_like(matrices[0], EPSILON)
     return otimes(star(matrices[0]), matrices[1])

@@ -121,13 +121,15 @@ def fitted(values):
 
 def test_no_unsigned_counts_or_indices_reach_numpy(monkeypatch):
     def narrow(value):
+        if hasattr(value, "_fields"):
+            return value._make(map(narrow, value))
         if isinstance(value, tuple):
             return tuple(map(narrow, value))
         return value.view(Narrow) if isinstance(value, np.ndarray) else value
 
     for name, loop in vars(_loops).copy().items():
         if plain := getattr(loop, "__wrapped__", None):
-            monkeypatch.setattr(_loops, name, lambda *args, f=plain: narrow(f(*args)))
+            monkeypatch.setattr(_loops, name, lambda *a, f=plain, **k: narrow(f(*a, **k)))
     for name, place in ("repeat", 1), ("take", 1), ("put", 1), ("bincount", 0):
         real = getattr(np, name)
         monkeypatch.setattr(
