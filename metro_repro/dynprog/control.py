@@ -1,4 +1,7 @@
-"""Systems x(k) = max over u of (Mᵘ x(k − 1) + Nᵘ x(k) + cᵘ), and the Markov chains behind them."""
+"""Systems x(k) = max over u of (Mᵘ x(k − 1) + Nᵘ x(k) + cᵘ), and the Markov chains behind them.
+
+Chapter 3 calls them maxima of averages. The controlled line of Chapter 8 is one.
+"""
 
 from dataclasses import dataclass
 from functools import cached_property
@@ -9,7 +12,11 @@ from numpy.typing import ArrayLike
 from metro_repro import _checks as check
 from metro_repro._checks import Floats, Ints
 from metro_repro._order import generations
+from metro_repro._rounding import ROUNDING
 from metro_repro.dynprog._policies import optimise
+
+# Taking a few dozen probabilities from 1 can leave this much below 0, where 0 was meant.
+ROUNDED_ZERO = 1e-14
 
 
 @dataclass(frozen=True, eq=False)
@@ -42,6 +49,15 @@ class Solution:
         return float(self.cycle_time.max())
 
 
+def _matrices(name: str, given: ArrayLike, shape: tuple[int, ...]) -> Floats:
+    """A checked, read-only copy of M or N."""
+    array = check.finite(name, given)
+    if array.shape != shape:
+        raise ValueError(f"{name} has shape {array.shape}; to match c it must be {shape}")
+    array[(array < 0) & (array >= -ROUNDED_ZERO)] = 0
+    return check.frozen(array)
+
+
 @dataclass(frozen=True, init=False, eq=False, repr=False)
 class ControlSystem:
     """x_i(k) = max over u of (M[u] x(k − 1) + N[u] x(k) + c[u])_i. Call it to take one step.
@@ -70,28 +86,32 @@ class ControlSystem:
         rewards = check.maxplus("c", c)
         if rewards.ndim != 2 or not rewards.size:
             raise ValueError(f"c has shape {rewards.shape}; it must be (controls, n)")
-        if stuck := np.flatnonzero(np.isinf(rewards).all(axis=0)).tolist():
+        stuck = np.flatnonzero(np.isinf(rewards).all(axis=0))
+        if stuck.size:
             raise ValueError(f"c is -inf for every control of state {stuck[0]}")
+        n_controls, n = rewards.shape
+        shape = (n_controls, n, n)
+        if N is None:
+            N = np.zeros(shape)
         object.__setattr__(self, "c", check.frozen(rewards))
-        shape = (*rewards.shape, rewards.shape[1])
-        for name, given in (("M", M), ("N", np.zeros(shape) if N is None else N)):
-            array = check.finite(name, given)
-            if array.shape != shape:
-                raise ValueError(f"{name} has shape {array.shape}; to match c it must be {shape}")
-            array[(array < 0) & (array >= -1e-14)] = 0
-            object.__setattr__(self, name, check.frozen(array))
+        object.__setattr__(self, "M", _matrices("M", M, shape))
+        object.__setattr__(self, "N", _matrices("N", N, shape))
 
     def __repr__(self) -> str:
         return f"<ControlSystem of {self.c.shape[1]} states and {len(self.c)} controls>"
 
     @cached_property
     def _order(self) -> list[list[int]]:
-        heads, tails = np.nonzero(((self.N != 0) & np.isfinite(self.c)[..., None]).any(axis=0))
+        """The states in groups, each of which needs x(k) only from the groups before it."""
+        usable = np.isfinite(self.c)
+        implicit = (self.N != 0) & usable[..., np.newaxis]
+        heads, tails = np.nonzero(implicit.any(axis=0))
         return generations(self.c.shape[1], tails, heads)
 
     def __call__(self, x: ArrayLike) -> Floats:
         before = check.one_each("x", check.finite("x", x), self.c.shape[1], "state")
-        known, now = self.M @ before + self.c, np.zeros_like(before)
+        known = self.M @ before + self.c
+        now = np.zeros_like(before)
         for group in self._order:
             now[group] = (known[:, group] + self.N[:, group] @ now).max(axis=0)
         return now
@@ -99,16 +119,14 @@ class ControlSystem:
     def violations(self) -> list[str]:
         """The stochasticity check: each negative entry, and each row of M + N not summing to 1."""
         usable = np.isfinite(self.c)
-        found = [
-            f"{name}[{u}][{i}, {j}] = {matrices[u, i, j]:.6g} is negative"
-            for name, matrices in (("M", self.M), ("N", self.N))
-            for u, i, j in np.argwhere((matrices < 0) & usable[..., None])
-        ]
+        found = []
+        for name, matrices in (("M", self.M), ("N", self.N)):
+            for u, i, j in np.argwhere((matrices < 0) & usable[..., np.newaxis]):
+                found.append(f"{name}[{u}][{i}, {j}] = {matrices[u, i, j]:.6g} is negative")
         sums = (self.M + self.N).sum(axis=2)
-        return found + [
-            f"row {i} of M[{u}] + N[{u}] sums to {sums[u, i]:.15g}, not 1"
-            for u, i in np.argwhere((np.abs(sums - 1) > 1e-12) & usable)
-        ]
+        for u, i in np.argwhere((np.abs(sums - 1) > ROUNDING) & usable):
+            found.append(f"row {i} of M[{u}] + N[{u}] sums to {sums[u, i]:.15g}, not 1")
+        return found
 
     def solve(self, max_rounds: int = 10_000) -> Solution:
         """The growth rates and a best policy, by policy iteration.
@@ -125,13 +143,20 @@ class ControlSystem:
         max_rounds = check.count("max_rounds", max_rounds, 1)
         if violations := self.violations():
             raise ValueError(f"the system is not stochastic: {violations[0]}")
-        rate, bias, policy = optimise(self.M, self.N, self.c, len(self._order), max_rounds)
-        transition, N, reward = (
-            a[policy, np.arange(len(policy))] for a in (self.M, self.N, self.c)
-        )
-        sums = (transition + N).sum(axis=1, keepdims=True)
-        transition, N = transition / sums, N / sums
-        for group in self._order:
-            transition[group] += N[group] @ transition
-            reward[group] += N[group] @ reward
-        return Solution(rate, bias, policy, transition, reward)
+        best = optimise(self.M, self.N, self.c, depth=len(self._order), max_rounds=max_rounds)
+        transition, reward = self._explicit_chain(best.policy)
+        return Solution(best.rate, best.bias, best.policy, transition, reward)
+
+    def _explicit_chain(self, policy: Ints) -> tuple[Floats, Floats]:
+        """The P and r with x(k) = P x(k − 1) + r under `policy`: (I − N)⁻¹ M and (I − N)⁻¹ c."""
+        states = np.arange(len(policy))
+        M = self.M[policy, states]
+        N = self.N[policy, states]
+        row_sums = (M + N).sum(axis=1, keepdims=True)
+        transition = M / row_sums
+        implicit = N / row_sums
+        reward = self.c[policy, states]
+        for group in self._order:  # substitute the rows that are already explicit
+            transition[group] += implicit[group] @ transition
+            reward[group] += implicit[group] @ reward
+        return transition, reward
