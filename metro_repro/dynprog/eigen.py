@@ -1,4 +1,4 @@
-"""The eigenvalue of a monotone homogeneous map that is given as a Python function."""
+"""The eigenvalue of a monotone homogeneous map that is given as a Python function (Chapter 3)."""
 
 from dataclasses import dataclass
 
@@ -7,9 +7,23 @@ import numpy as np
 from metro_repro import _checks as check
 from metro_repro._checks import Floats
 from metro_repro._errors import ConvergenceError
-from metro_repro.dynprog.maps import Map, value
+from metro_repro.dynprog._hypotheses import require_hypotheses
+from metro_repro.dynprog.maps import MAP_ROUNDING, Map, value, value_or_nan
+
+# The most error that is ever forgiven in f: that of single precision, with its seven digits.
+SINGLE_ROUNDING = 1e-5
 
 MAX_LEAP = 2000  # the most coordinates for which a Jacobian is built
+MIN_HALF_STEPS = 200  # between leaps; most maps converge sooner, and need none
+LEAP_TRIES = 10  # how many lengths a leap tries, each four times the last
+
+# Slopes are measured over a step that is small beside the gap between the bounds, so as to cross
+# few kinks. But below √(1e-16) of the values, rounding would take over half of their digits.
+SLOPE_STEP = 1e-3
+MIN_SLOPE_STEP = 1e-8
+
+# The gap often stays level on the way, so a leap may widen it by this share, for rounding.
+GAP_SLACK = 1e-6
 
 
 @dataclass(frozen=True, eq=False)
@@ -34,66 +48,50 @@ class Eigenpair:
     iterations: int
 
 
-def _attempt(f: Map, x: Floats) -> Floats:
-    """f(x), or NaN where a formula such as log(exp(x)) leaves the range of floats."""
-    try:
-        with np.errstate(all="ignore"):
-            return value(f, x)
-    except (ArithmeticError, ValueError):
-        return np.full_like(x, np.nan)
-
-
-def _require_hypotheses(f: Map, x: Floats, rounding: float) -> None:
-    """Raise if a few points around x show that f is not homogeneous, or not monotone."""
-    n, rng, image = len(x), np.random.default_rng(0), value(f, x)
-    unit = max(1, np.abs([x, image]).max())
-
-    def breaks(start: Floats, before: Floats, step: Floats) -> bool:
-        """Whether some change in f is outside the range of `step`, which both together forbid."""
-        for y in (start + step, start + 2 * step):  # a true fault lasts; one of underflow does not
-            change, moved = _attempt(f, y) - before, y - start
-            noise = rounding * np.abs([y, start, before]).max(initial=unit)
-            if not max(moved.min() - change.min(), change.max() - moved.max()) > noise:
-                return False
-        return True
-
-    def refuse(lacks: str, start: Floats, found: str) -> ValueError:
-        shown = np.array2string(start, precision=6, threshold=6, separator=", ")
-        return ValueError(f"f is not {lacks}, so no bound on μ would hold: at x = {shown}, {found}")
-
-    for shift in unit * np.outer([1, 1e-2, 1e2, 1e4], [1, -1]).ravel():
-        if breaks(x, image, np.full(n, shift)):
-            raise refuse("homogeneous", x, f"f(x + a) is not f(x) + a for a = {shift:.6g}")
-    for spread, length in ((0, 1e-3), (0, 1), (0, -1), (0.1, 0.1), (1, 0.1), (1, 1), (10, 1)):
-        start = x + spread * unit * rng.normal(size=n)
-        before, size = _attempt(f, start), length * unit
-        if breaks(start, before, np.full(n, size)):
-            raise refuse("homogeneous", start, f"f(x + a) is not f(x) + a for a = {size:.6g}")
-        for j in rng.permutation(n)[:200]:
-            if breaks(start, before, size * (np.arange(n) == j)):
-                found = f"adding a = {size:.6g} to x[{j}] moves f(x) the other way, or by more"
-                raise refuse("monotone, or not homogeneous", start, found)
+def _slopes(f: Map, x: Floats, image: Floats, h: float) -> Floats:
+    """The Jacobian of f at x, from steps of h. `image` is f(x)."""
+    # Raising the coordinates one after another keeps each row's sum at 1, even at a kink.
+    stairs = [image]
+    y = x.copy()
+    for j in range(len(x)):
+        y[j] += h
+        stairs.append(value_or_nan(f, y))
+    slopes = np.diff(stairs, axis=0).T / h
+    return np.nan_to_num(slopes).clip(0, 1)  # a monotone homogeneous map has no other slopes
 
 
 def _leap(f: Map, x: Floats, image: Floats) -> tuple[Floats, int]:
-    """A point far along the path of the half steps, and the calls of f spent: n + 10 at most.
+    """A point far along the path of the half steps, and the calls of f spent on it.
 
     The half steps follow x′ = f(x) − x. This takes one implicit Euler step of that equation, the
-    longest that does not widen the bounds. As the step grows it becomes Newton's.
+    longest that does not widen the bounds. With the Jacobian J, a step of length t is the d with
+    (I − J + I / t) d = f(x) − x. As t grows it becomes Newton's.
     """
-    n, gap, size = len(x), np.ptp(image - x), np.abs([x, image]).max()
-    h = max(1e-3 * gap, 1e-8 * size)
-    # Raising the coordinates one after another keeps each row's sum at 1, even at a kink.
-    stairs = [image, *(_attempt(f, x + h * (np.arange(n) <= j)) for j in range(n))]
-    slopes = np.nan_to_num(np.diff(stairs, axis=0).T / h).clip(0, 1)
-    flow, advance, best = np.diag(slopes.sum(axis=1)) - slopes, image - x, x
-    for tries in range(1, 11):
-        y = x + np.linalg.solve(flow + np.eye(n) / 4**tries, advance - advance.mean())
+    n = len(x)
+    advance = image - x
+    gap = np.ptp(advance)
+    size = np.abs([x, image]).max()
+    slopes = _slopes(f, x, image, h=max(SLOPE_STEP * gap, MIN_SLOPE_STEP * size))
+    flow = np.diag(slopes.sum(axis=1)) - slopes  # I − J, with rows that sum to 0 even if clipped
+    uneven_advance = advance - advance.mean()  # what all coordinates share would only shift x
+
+    best = x
+    for tries in range(1, LEAP_TRIES + 1):
+        length = 4**tries
+        y = x + np.linalg.solve(flow + np.eye(n) / length, uneven_advance)
         y -= y[0]
-        if not np.ptp(_attempt(f, y) - y) <= gap * (1 + 1e-6):
+        new_gap = np.ptp(value_or_nan(f, y) - y)
+        if np.isnan(new_gap) or new_gap > gap * (1 + GAP_SLACK):
             break
         best = y
     return best, n + tries
+
+
+def _rounding(f: Map, x: Floats, tolerance: float) -> float:
+    """The relative error to forgive in f: the caller's `tolerance`, within limits."""
+    if np.asarray(f(x.copy())).dtype == np.float32:
+        return SINGLE_ROUNDING
+    return min(max(tolerance, MAP_ROUNDING), SINGLE_ROUNDING)
 
 
 def eigenpair(
@@ -101,6 +99,7 @@ def eigenpair(
 ) -> Eigenpair:
     """The additive eigenvalue of a monotone homogeneous map of ℝⁿ (Theorem II.1).
 
+    At any x, μ lies between the least and the greatest entry of f(x) − x: the bounds.
     Each step goes only half way from x to f(x), which converges also where the orbit is periodic.
     Where that is slow, as on a long cycle, it leaps ahead by the slopes of f (for n up to 2,000).
     It stops when the bounds are within `tolerance`, relative to the size of f(x). Raises
@@ -117,25 +116,39 @@ def eigenpair(
     tolerance = check.single("tolerance", check.positive("tolerance", tolerance))
     max_iterations = check.count("max_iterations", max_iterations, 1)
     x = np.zeros(n)
-    value(f, x)
-    single_precision = np.asarray(f(x.copy())).dtype == np.float32
-    rounding = 1e-5 if single_precision else min(max(tolerance, 1e-9), 1e-5)
-    _require_hypotheses(f, x, rounding)
-    calls, last_leap, halved, size = 0, 0, np.inf, 0.0
+    value(f, x)  # refuses an f of the wrong kind, before anything else calls it
+    rounding = _rounding(f, x, tolerance)
+    require_hypotheses(f, x, rounding)
+
+    calls = 0
+    next_leap = max(n, MIN_HALF_STEPS)  # a leap costs n calls, so at least as many come between
+    halved_gap = np.inf
+    size_when_halved = 0.0
     while calls < max_iterations:
-        image, calls = value(f, x), calls + 1
-        lower, upper = float((image - x).min()), float((image - x).max())
-        if upper - lower <= halved:  # coordinates that only drift apart must not loosen the test
-            halved, size = (upper - lower) / 2, np.abs(image).max()
-        if upper - lower <= tolerance * min(size, np.abs(image).max()):
-            _require_hypotheses(f, x, rounding)
+        image = value(f, x)
+        calls += 1
+        lower = float((image - x).min())
+        upper = float((image - x).max())
+        gap = upper - lower
+
+        # Coordinates that only drift apart must not loosen the test. So a larger size counts only
+        # when the gap has halved too.
+        size = np.abs(image).max()
+        if gap <= halved_gap:
+            halved_gap = gap / 2
+            size_when_halved = size
+        if gap <= tolerance * min(size_when_halved, size):
+            require_hypotheses(f, x, rounding)
             return Eigenpair((lower + upper) / 2, x, lower, upper, calls)
-        if n <= MAX_LEAP and last_leap + max(n, 200) <= calls < max_iterations - n - 10:
+
+        can_afford_leap = calls + n + LEAP_TRIES < max_iterations
+        if n <= MAX_LEAP and calls >= next_leap and can_afford_leap:
             x, spent = _leap(f, x, image)
-            last_leap = calls = calls + spent
+            calls += spent
+            next_leap = calls + max(n, MIN_HALF_STEPS)
         else:
             x = (x + image) / 2
-            x -= x[0]
+            x -= x[0]  # a shift changes no bound, and keeps x from growing
     raise ConvergenceError(
         f"no eigenvector found in {max_iterations:,} iterations: f(x) − x still runs from "
         f"{lower:.6g} to {upper:.6g}. There may be none, if G(f) is not strongly connected or f "

@@ -1,4 +1,7 @@
-"""The paper's Appendix: from x(k) = f(x(k), x(k − 1), …, x(k − p)) to z(k) = h(z(k − 1))."""
+"""The paper's Appendix: from x(k) = f(x(k), x(k − 1), …, x(k − p)) to z(k) = h(z(k − 1)).
+
+Chapter 3 explains its two steps: stack the past into one state, then order the updates.
+"""
 
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -9,9 +12,19 @@ from numpy.typing import ArrayLike
 from metro_repro import _checks as check
 from metro_repro._checks import Floats
 from metro_repro._order import generations
-from metro_repro.dynprog.maps import value
+from metro_repro.dynprog.maps import MAP_ROUNDING, unit_vector, value
 
 Step = Callable[[Floats, Floats], Floats]
+
+# Probing, in units of the size of g(0, 0). The points lie at these spreads around 0, and the jump
+# is far larger, so that the moved term wins or loses any maximum that it is in.
+SPREADS = (0, 1, 10, 100)
+JUMP = 1e4
+
+
+def _state(name: str, z: ArrayLike, size: int) -> Floats:
+    """The argument `name` as a vector z; one number stands for all entries."""
+    return check.one_each(name, check.finite(name, z), size, "entry of the state")
 
 
 def augment(f: Callable[..., ArrayLike], n: int, depth: int) -> Step:
@@ -19,16 +32,17 @@ def augment(f: Callable[..., ArrayLike], n: int, depth: int) -> Step:
 
     f takes `depth` + 1 vectors of length `n`: x(k), x(k − 1), …, x(k − depth).
     """
-    n, depth = check.count("n", n, 1), check.count("depth", depth, 1)
+    n = check.count("n", n, 1)
+    depth = check.count("depth", depth, 1)
     check.function("f", f)
     check.fits(f"a state of n = {n:,} by depth = {depth:,}", n * depth)
 
     def g(now: Floats, before: Floats) -> Floats:
-        now, before = (
-            check.one_each(name, check.finite(name, z), n * depth, "entry of the state")
-            for name, z in (("now", now), ("before", before))
-        )
-        return np.r_[value(f, now[:n], *before.reshape(depth, n)), before[:-n]]
+        now = _state("now", now, n * depth)
+        before = _state("before", before, n * depth)
+        past = before.reshape(depth, n)  # x(k − 1), …, x(k − depth)
+        newest = value(f, now[:n], *past)
+        return np.concatenate([newest, *past[:-1]])  # the oldest drops out
 
     return g
 
@@ -53,26 +67,29 @@ class ExplicitMap:
     _step: Step
 
     def __call__(self, z: ArrayLike) -> Floats:
-        before = check.one_each("z", check.finite("z", z), self.size, "entry of the state")
-        now = before.copy()
+        before = _state("z", z, self.size)
+        now = before.copy()  # any start will do: a group reads only the groups before it
         for group in map(list, self.order):
             now[group] = self._step(now, before)[group]
-        if np.abs(self._step(now, before) - now).max() > 1e-9 * np.abs([now, before]).max():
+        residual = np.abs(self._step(now, before) - now).max()
+        if residual > MAP_ROUNDING * np.abs([now, before]).max():
             raise ValueError("f has an implicit term that probing missed; pass implicit_arcs")
         return now
 
 
 def _probe(g: Step, n: int, size: int) -> set[tuple[int, int]]:
     """Move each x_j(k) far up and far down, from a few points, and see which x_i(k) follow."""
-    rng, arcs = np.random.default_rng(0), set()
+    rng = np.random.default_rng(0)
     scale = 1 + np.abs(g(np.zeros(size), np.zeros(size))).max()
-    for spread in (0, 1, 10, 100):
+    arcs: set[tuple[int, int]] = set()
+    for spread in SPREADS:
         now, before = spread * scale * rng.normal(size=(2, size))
         base = g(now, before)
         for j in range(n):
-            for jump in (1e4 * scale, -1e4 * scale):
-                moved = g(now + jump * (np.arange(size) == j), before)
-                arcs |= {(j, int(i)) for i in np.flatnonzero(np.abs(moved - base) > 1e-9 * scale)}
+            for jump in (JUMP * scale, -JUMP * scale):
+                change = g(now + jump * unit_vector(size, j), before) - base
+                followers = np.flatnonzero(np.abs(change) > MAP_ROUNDING * scale)
+                arcs |= {(j, int(i)) for i in followers}
     return arcs
 
 
@@ -91,9 +108,16 @@ def explicit_map(
     """
     g = augment(f, n, depth)
     size = int(n * depth)
-    given = list(_probe(g, int(n), size)) if implicit_arcs is None else implicit_arcs
-    pairs = check.whole("implicit_arcs", given, 0, n - 1)
+    if implicit_arcs is None:
+        implicit_arcs = list(_probe(g, int(n), size))
+    pairs = check.whole("implicit_arcs", implicit_arcs, 0, n - 1)
     if pairs.size and pairs.shape[1:] != (2,):
         raise ValueError(f"implicit_arcs has shape {pairs.shape}; it must list pairs (j, i)")
-    order = generations(size, *pairs.reshape(-1, 2).T)
-    return ExplicitMap(size, tuple(sorted(map(tuple, pairs.tolist()))), tuple(map(tuple, order)), g)
+    tails, heads = pairs.reshape(-1, 2).T  # an empty list has no columns until it is reshaped
+    groups = generations(size, tails, heads)
+    return ExplicitMap(
+        size=size,
+        implicit_arcs=tuple(sorted(tuple(pair) for pair in pairs.tolist())),
+        order=tuple(tuple(group) for group in groups),
+        _step=g,
+    )

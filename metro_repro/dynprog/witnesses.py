@@ -1,4 +1,7 @@
-"""Seeded searches for points where a map lacks a property. Finding none is not a proof."""
+"""Seeded searches for points where a map lacks a property (Chapter 3).
+
+Finding none is not a proof.
+"""
 
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -7,7 +10,11 @@ import numpy as np
 
 from metro_repro import _checks as check
 from metro_repro._checks import Floats
-from metro_repro.dynprog.maps import Map, value
+from metro_repro.dynprog.maps import MAP_ROUNDING, Map, value
+
+# Values near 0 may be what is left of larger terms inside f, with those terms' rounding. So no
+# value is taken to be smaller than this when rounding is allowed for.
+MIN_SIZE = 1e-3
 
 
 @dataclass(frozen=True, eq=False)
@@ -36,14 +43,19 @@ def _search(
     except (TypeError, ValueError):
         raise check.wrong("seed", seed, "a whole number, 0 or more") from None
     size = np.abs(value(f, np.zeros(n))).max()
-    for trial in range(check.count("trials", trials, 1)):
-        scale = (size if trial % 2 and size else 1) * 10 ** rng.uniform(-2, 2)
+    trials = check.count("trials", trials, 1)
+    for trial in range(trials):
+        # A fault may show only on one scale. Try scales around 1 and around f(0), by turns.
+        unit = size if trial % 2 == 1 and size > 0 else 1
+        scale = unit * 10 ** rng.uniform(-2, 2)
         x, step = scale * rng.normal(size=(2, n))
         if rng.random() < 0.5:  # one coordinate alone, so that no other hides its effect
             step = np.where(np.arange(n) == rng.integers(n), step, 0)
         y = x + move(step)
-        fx, fy = value(f, x), value(f, y)
-        if excess(y - x, fy - fx) > 1e-9 * np.abs([x, y, fx, fy]).max(initial=1e-3):
+        fx = value(f, x)
+        fy = value(f, y)
+        noise = MAP_ROUNDING * np.abs([x, y, fx, fy]).max(initial=MIN_SIZE)
+        if excess(y - x, fy - fx) > noise:
             return Witness(x, y, fx, fy)
     return None
 
@@ -54,18 +66,27 @@ def homogeneity_witness(f: Map, n: int, *, trials: int = 1000, seed: int = 0) ->
     >>> homogeneity_witness(lambda x: 2 * x, 1) is None
     False
     """
-    return _search(
-        f, n, trials, seed, lambda step: step.sum(), lambda dx, df: np.abs(df - dx).max()
-    )
+
+    def mismatch(dx: Floats, df: Floats) -> float:
+        return np.abs(df - dx).max()
+
+    # The sum is one number a, which moves every coordinate alike.
+    return _search(f, n, trials, seed, move=np.sum, excess=mismatch)
 
 
 def monotonicity_witness(f: Map, n: int, *, trials: int = 1000, seed: int = 0) -> Witness | None:
     """Points x ≤ y of ℝⁿ with f(x) above f(y) somewhere, or None if the search finds none."""
-    return _search(f, n, trials, seed, np.abs, lambda dx, df: -df.min())
+
+    def fall(dx: Floats, df: Floats) -> float:
+        return -df.min()
+
+    return _search(f, n, trials, seed, move=np.abs, excess=fall)
 
 
 def expansion_witness(f: Map, n: int, *, trials: int = 1000, seed: int = 0) -> Witness | None:
     """Points of ℝⁿ that f moves apart in the sup norm, or None if the search finds none."""
-    return _search(
-        f, n, trials, seed, np.positive, lambda dx, df: np.abs(df).max() - np.abs(dx).max()
-    )
+
+    def stretch(dx: Floats, df: Floats) -> float:
+        return np.abs(df).max() - np.abs(dx).max()
+
+    return _search(f, n, trials, seed, move=lambda step: step, excess=stretch)
