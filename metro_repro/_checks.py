@@ -12,7 +12,9 @@ Bools = NDArray[np.bool_]
 
 T = TypeVar("T")
 
-MAX_NUMBERS = 250_000_000
+MAX_NUMBERS = 250_000_000  # 2 GB: a larger request is more likely a slip than a wish
+_BYTES_PER_NUMBER = 8
+_LARGEST_WHOLE = 2**53  # above it, a float cannot tell one whole number from the next
 
 
 def frozen(array: NDArray[Any]) -> NDArray[Any]:
@@ -23,18 +25,21 @@ def frozen(array: NDArray[Any]) -> NDArray[Any]:
 
 def require(name: str, values: NDArray[Any], good: ArrayLike, allowed: str) -> None:
     """Raise for the first entry of `values` that is not `good`."""
-    if not np.all(good):
-        where = tuple(np.argwhere(np.logical_not(good))[0])
-        index = f"[{', '.join(map(str, where))}]" if where else ""
-        raise ValueError(f"{name}{index} is {values[where]:.12g}; it must be {allowed}")
+    if np.all(good):
+        return
+    first_bad = tuple(np.argwhere(np.logical_not(good))[0])
+    if first_bad:  # a single number has no index
+        index = ", ".join(map(str, first_bad))
+        name = f"{name}[{index}]"
+    raise ValueError(f"{name} is {values[first_bad]:.12g}; it must be {allowed}")
 
 
 def wrong(name: str, value: object, advice: str) -> ValueError:
     """The error for an argument of the wrong kind; `advice` says what it must be."""
     brief = reprlib.Repr()
-    brief.maxother = 60
-    shown = " ".join(brief.repr(value).split())
-    return ValueError(f"{name} is {shown}; it must be {advice}")
+    brief.maxother = 60  # characters
+    on_one_line = " ".join(brief.repr(value).split())
+    return ValueError(f"{name} is {on_one_line}; it must be {advice}")
 
 
 def instance(name: str, value: object, kind: type[T], advice: str) -> T:
@@ -46,12 +51,12 @@ def instance(name: str, value: object, kind: type[T], advice: str) -> T:
 
 def listed(name: str, value: Any) -> tuple[Any, ...]:
     """The entries of a list, or of anything else that can be gone through, other than text."""
+    if isinstance(value, str):
+        raise wrong(name, value, "a list")
     try:
-        if not isinstance(value, str):
-            return tuple(value)
+        return tuple(value)
     except TypeError:
-        pass
-    raise wrong(name, value, "a list")
+        raise wrong(name, value, "a list") from None
 
 
 def function(name: str, value: T) -> T:
@@ -70,8 +75,11 @@ def _unmasked(name: str, value: Any, masked: float | None) -> Any:
         if masked is None:
             raise ValueError(f"{name} has masked entries; give a number for each")
         return np.where(value.mask, masked, value.data)
-    if isinstance(value, list | tuple) and not {*map(type, value)} <= {int, float}:
-        return [_unmasked(name, entry, masked) for entry in value]
+    if isinstance(value, list | tuple):
+        # A long list of plain numbers hides neither, and would be slow to go through.
+        only_numbers = set(map(type, value)) <= {int, float}
+        if not only_numbers:
+            return [_unmasked(name, entry, masked) for entry in value]
     return value
 
 
@@ -80,10 +88,13 @@ def numbers(name: str, value: ArrayLike, masked: float | None = None) -> Floats:
     plain = _unmasked(name, value, masked)
     try:
         array = np.asarray(plain)
-        if array.dtype.kind in "biuf" or (array.dtype.kind == "O" and value is not None):
+        is_real = array.dtype.kind in "biuf"  # Boolean, integer, unsigned or float
+        # Objects such as fractions may convert too. So would None, to NaN, which is never meant.
+        may_convert = array.dtype == object and value is not None
+        if is_real or may_convert:
             return array.astype(float)
     except (TypeError, ValueError, OverflowError):
-        pass
+        pass  # rows of different lengths, or an object that is no float
     raise wrong(name, value, "a number or an array of numbers")
 
 
@@ -111,17 +122,20 @@ def positive(name: str, value: ArrayLike) -> Floats:
 def whole(name: str, value: ArrayLike, low: int, high: int | None = None) -> Ints:
     """A new array of whole numbers from `low` to `high`."""
     array = numbers(name, value)
-    top = 2**53 if high is None else high
-    allowed = f"a whole number, {low} or more"
-    if high is not None:
+    if high is None:
+        allowed = f"a whole number, {low} or more"
+        high = _LARGEST_WHOLE
+    else:
         allowed = f"a whole number from {low} to {high}"
-    require(name, array, (array >= low) & (array <= top) & (array == np.floor(array)), allowed)
+    in_range = (array >= low) & (array <= high)
+    is_whole = array == np.floor(array)
+    require(name, array, in_range & is_whole, allowed)
     return array.astype(np.int64)
 
 
 def single(name: str, array: NDArray[Any]) -> Any:
     """The one Python number in `array`."""
-    if array.ndim:
+    if array.ndim > 0:
         raise ValueError(f"{name} has shape {array.shape}; it must be one number")
     return array.item()
 
@@ -151,7 +165,9 @@ def maxplus(name: str, value: ArrayLike) -> Floats:
 def fits(what: str, size: int) -> None:
     """Refuse to allocate `size` numbers past the limit; `what` names the request."""
     if size > MAX_NUMBERS:
+        asked = size * _BYTES_PER_NUMBER / 1e9
+        limit = MAX_NUMBERS * _BYTES_PER_NUMBER / 1e9
         raise ValueError(
-            f"{what} would take {size * 8 / 1e9:,.1f} GB of memory; the limit is "
-            f"{MAX_NUMBERS * 8 / 1e9:g} GB ({MAX_NUMBERS:,} numbers)"
+            f"{what} would take {asked:,.1f} GB of memory; the limit is "
+            f"{limit:g} GB ({MAX_NUMBERS:,} numbers)"
         )
