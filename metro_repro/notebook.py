@@ -4,10 +4,15 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from html import escape
 
-from metro_repro._explain import explained
+from metro_repro import _checks as check
 from metro_repro._text import columns
 
 __all__ = ["quote", "table"]
+
+
+def _html_row(cells: list[str], tag: str) -> str:
+    inside = "".join(f"<{tag}>{escape(cell)}</{tag}>" for cell in cells)
+    return f"<tr>{inside}</tr>"
 
 
 @dataclass(frozen=True, repr=False)
@@ -19,17 +24,24 @@ class _Table:
         return columns([self.header, *self.rows])
 
     def _repr_html_(self) -> str:
-        def row(cells: list[str], tag: str) -> str:
-            return "<tr>" + "".join(f"<{tag}>{escape(cell)}</{tag}>" for cell in cells) + "</tr>"
-
-        body = "".join(row(cells, "td") for cells in self.rows)
-        return (
-            '<table class="table tex2jax_ignore mathjax_ignore">'
-            f"<thead>{row(self.header, 'th')}</thead><tbody>{body}</tbody></table>"
-        )
+        head = _html_row(self.header, "th")
+        body = "".join(_html_row(cells, "td") for cells in self.rows)
+        classes = "table tex2jax_ignore mathjax_ignore"  # a $ in a cell is not mathematics
+        return f'<table class="{classes}"><thead>{head}</thead><tbody>{body}</tbody></table>'
 
 
-@explained
+def _cells(name: str, row: Iterable[object], digits: int) -> list[str]:
+    """The entries of `row` as text. If the row is itself text, each letter is an entry."""
+    values = row if isinstance(row, str) else check.listed(name, row)
+    cells = []
+    for value in values:
+        if isinstance(value, float):
+            cells.append(f"{value:z.{digits}f}")  # z writes -0.00 as 0.00
+        else:
+            cells.append(str(value))
+    return cells
+
+
 def table(header: Sequence[str], rows: Iterable[Iterable[object]], digits: int = 2) -> object:
     """A table that shows as HTML in a notebook and as text elsewhere; floats get `digits` decimals.
 
@@ -38,11 +50,17 @@ def table(header: Sequence[str], rows: Iterable[Iterable[object]], digits: int =
     10      151.19
     21      72.00
     """
-
-    def text(value: object) -> str:
-        return f"{value:z.{digits}f}" if isinstance(value, float) else str(value)
-
-    return _Table(list(header), [[text(value) for value in row] for row in rows])
+    digits = check.count("digits", digits, 0)
+    headings = _cells("header", header, digits)
+    body = []
+    for i, row in enumerate(check.listed("rows", rows)):
+        cells = _cells(f"rows[{i}]", row, digits)
+        if len(cells) != len(headings):
+            raise ValueError(
+                f"rows[{i}] has length {len(cells)}; it must be as long as header ({len(headings)})"
+            )
+        body.append(cells)
+    return _Table(headings, body)
 
 
 def quote(**values: object) -> None:
@@ -54,4 +72,4 @@ def quote(**values: object) -> None:
     for name, value in values.items():
         record = {"scrapbook": {"name": name, "mime_prefix": prefix}}
         display({f"{prefix}text/plain": repr(str(value))}, raw=True, metadata=record)
-    print(*(f"{name} = {value}" for name, value in values.items()), sep="; ")
+    print("; ".join(f"{name} = {value}" for name, value in values.items()))
