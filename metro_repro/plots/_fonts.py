@@ -15,22 +15,33 @@ def _characters(family: str) -> frozenset[str]:
     return frozenset(map(chr, font_manager.get_font(path).get_charmap()))
 
 
+def _installed_families() -> list[str]:
+    """Those with a regular face. Sans-serif ones come first, to match the default."""
+    families = set()
+    for font in font_manager.fontManager.ttflist:
+        is_regular = font.weight == 400 and font.style == "normal" and font.stretch == "normal"
+        # A "last resort" font claims every character, and draws a box for each.
+        if is_regular and "resort" not in font.name.lower():
+            families.add(font.name)
+    # A short name is a plain family, and a longer one is often a variant of it.
+    return sorted(families, key=lambda name: ("Sans" not in name, len(name), name))
+
+
 def fonts_for(names: Iterable[str]) -> list[str]:
     """Installed font families that together can draw `names`. Warns if some cannot be drawn."""
-    missing, chosen = set("".join(names)) - _characters(_DEFAULT), [_DEFAULT]
-    regular = (font for font in font_manager.fontManager.ttflist if font.weight == 400)
-    installed = {font.name for font in regular if font.style == font.stretch == "normal"}
-    for family in sorted(installed, key=lambda name: ("Sans" not in name, len(name), name)):
-        # A "last resort" font claims every character, and draws a box for each.
-        if missing and "resort" not in family.lower() and missing & _characters(family):
+    chosen = [_DEFAULT]
+    missing = set("".join(names)) - _characters(_DEFAULT)
+    for family in _installed_families():
+        if not missing:
+            break
+        if missing & _characters(family):
             chosen.append(family)
             missing -= _characters(family)
     if missing:
+        examples = "".join(sorted(missing))[:20]
         warnings.warn(
-            f"no installed font has the characters {''.join(sorted(missing))[:20]}, so figures "
-            "show "
-            "boxes for them; install a font for that script (such as Noto), then delete "
-            "matplotlib's font cache",
+            f"no installed font has the characters {examples}, so figures show boxes for them; "
+            "install a font for that script (such as Noto), then delete matplotlib's font cache",
             stacklevel=2,
         )
     return chosen

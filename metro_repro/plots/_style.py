@@ -1,25 +1,34 @@
 """The one style of all figures. Colours are from Okabe and Ito's colour-blind-safe set."""
 
 import io
+import math
 import re
 import textwrap
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from functools import wraps
 from typing import Any, ParamSpec, TypeVar
 
 import matplotlib as mpl
+from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.rcsetup import cycler
 
-from metro_repro._explain import explained
+from metro_repro import _checks as check
 from metro_repro.plots._fonts import fonts_for
 
-BLUE, ORANGE, GREEN, RED = "#0072B2", "#E69F00", "#009E73", "#D55E00"
-PURPLE, SKY, INK, GREY = "#CC79A7", "#56B4E9", "#222222", "#8A8A8A"
+BLUE = "#0072B2"
+ORANGE = "#E69F00"
+GREEN = "#009E73"
+RED = "#D55E00"
+PURPLE = "#CC79A7"
+SKY = "#56B4E9"
+INK = "#222222"
+GREY = "#8A8A8A"
 COLOURS = (BLUE, RED, GREEN, ORANGE, PURPLE, SKY)
 PHASE_COLOURS = {"free flow": BLUE, "maximum frequency": GREEN, "congestion": RED}
 WIDTH = 6.0  # inches; 11 pt text is then still legible on a phone
+HEIGHT = 3.4  # inches, unless a figure needs more or less
 
 STYLE: dict[Any, Any] = {
     "font.size": 11,
@@ -43,7 +52,6 @@ R = TypeVar("R")
 def styled(draw: Callable[P, R]) -> Callable[P, R]:
     """Draw in the book's style, and leave the caller's matplotlib settings alone."""
 
-    @explained
     @wraps(draw)
     def call(*args: P.args, **kwargs: P.kwargs) -> R:
         with mpl.rc_context(STYLE):
@@ -65,18 +73,45 @@ class Picture(Figure):
 
 
 @styled
-def canvas(rows: int = 1, columns: int = 1, *, height: float = 3.4, **options: Any) -> Any:
+def canvas(rows: int = 1, columns: int = 1, *, height: float = HEIGHT, **options: Any) -> Any:
     """A figure of the book's width and its axes, as ``pyplot.subplots`` gives them.
 
     `height` is in inches; `options` go to ``Figure.subplots``.
     """
+    rows = check.count("rows", rows, 1)
+    columns = check.count("columns", columns, 1)
+    height = check.single("height", check.positive("height", height))
     figure = Picture(figsize=(WIDTH, height), dpi=160, layout="constrained")
     return figure, figure.subplots(rows, columns, **options)
 
 
-def figure_and_axes(ax: Axes | None, height: float = 3.4) -> tuple[Figure, Axes]:
+def figure_and_axes(ax: Axes | None, height: float = HEIGHT) -> tuple[Figure, Axes]:
     """The caller's axes with their figure, or a new pair."""
-    return canvas(height=height) if ax is None else (ax.figure, ax)  # type: ignore[return-value]
+    if ax is None:
+        return canvas(height=height)
+    check.instance("ax", ax, Axes, "one matplotlib Axes, such as canvas() gives")
+    return ax.figure, ax  # type: ignore[return-value]
+
+
+def legend_above(ax: Axes, handles: Sequence[Artist] | None = None) -> None:
+    """A legend between the axes and their title, where it can hide nothing."""
+    if handles is None:
+        handles, _ = ax.get_legend_handles_labels()
+    longest = max(len(str(handle.get_label())) for handle in handles)
+    # A row holds about 72 characters, and the sample beside a label is as wide as 7.
+    per_row = max(1, 72 // (longest + 7))
+    ax.legend(
+        handles=handles,
+        loc="lower left",
+        bbox_to_anchor=(0, 1),
+        ncols=per_row,
+        borderpad=0,
+        columnspacing=1.2,
+    )
+    title = ax.get_title("left")
+    if title:
+        rows = math.ceil(len(handles) / per_row)
+        ax.set_title(title, pad=10 + 16 * rows)  # points
 
 
 def literal(text: str) -> str:
@@ -86,12 +121,17 @@ def literal(text: str) -> str:
 
 def short_name(name: str, most: int = 28) -> str:
     """A station's name as a label of at most `most` characters."""
-    return literal(name if len(name) <= most else name[: most - 1] + "…")
+    if len(name) > most:
+        name = name[: most - 1] + "…"
+    return literal(name)
 
 
 @styled
 def footnote(figure: Figure, text: str) -> None:
     """Write `text` under a whole figure, in small type."""
-    with_units = re.sub(r"(?<=\d) (?=s\b|passengers/s)", "\N{NO-BREAK SPACE}", text)
-    lines = literal(textwrap.fill(with_units, 84)).replace("\N{NO-BREAK SPACE}", " ")
-    figure.supxlabel(lines, fontsize=9, color="0.3", family=fonts_for([text]))
+    # A number and its unit are tied together while the lines are broken.
+    tie = "\N{NO-BREAK SPACE}"
+    space_before_unit = r"(?<=\d) (?=s\b|passengers/s)"
+    tied = re.sub(space_before_unit, tie, text)
+    lines = textwrap.fill(tied, 84).replace(tie, " ")
+    figure.supxlabel(literal(lines), fontsize=9, color="0.3", family=fonts_for([text]))

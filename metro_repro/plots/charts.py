@@ -1,17 +1,21 @@
 """Curves and maps of any quantity."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping
 from itertools import cycle
 from typing import Any
 
 import numpy as np
+from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 from matplotlib.colors import CenteredNorm, ListedColormap, to_rgba
 from matplotlib.figure import Figure
 from matplotlib.patches import Patch
 from matplotlib.ticker import MaxNLocator
-from numpy.typing import ArrayLike
+from numpy.typing import ArrayLike, NDArray
 
+from metro_repro import _checks as check
+from metro_repro._checks import Floats
+from metro_repro.plots import _arguments as arguments
 from metro_repro.plots._style import (
     COLOURS,
     INK,
@@ -20,38 +24,44 @@ from metro_repro.plots._style import (
     PURPLE,
     SKY,
     figure_and_axes,
+    legend_above,
     styled,
 )
 
-_REGION_COLOURS = {  # a cycle has the colour of its phase
-    **dict(zip(("round trip", "segment", "congestion"), PHASE_COLOURS.values(), strict=True)),
+_REGION_COLOURS = {
+    # What limits the headway. A cycle has the colour of its phase.
+    "round trip": PHASE_COLOURS["free flow"],
+    "segment": PHASE_COLOURS["maximum frequency"],
     "trunk segment": PHASE_COLOURS["maximum frequency"],
+    "congestion": PHASE_COLOURS["congestion"],
     "branch segment": SKY,
-    **dict.fromkeys(("platform", "imbalance"), PURPLE),
+    "platform": PURPLE,
+    "imbalance": PURPLE,
     "no such split": "white",
-    **dict.fromkeys(("never grows", "the best possible"), "0.85"),
-    "serves all, too slowly": SKY,
+    "deadlock": "0.1",
+    # What becomes of a delay.
+    "never grows": "0.85",
     "grows, under 100 s": ORANGE,
-    **dict.fromkeys(("passes 100 s", "leaves some behind"), PURPLE),
-    **dict.fromkeys(("no steady regime", "no law can serve all", "deadlock"), "0.1"),
+    "passes 100 s": PURPLE,
+    "no steady regime": "0.1",
+    # How well a law serves the passengers.
+    "the best possible": "0.85",
+    "serves all, too slowly": SKY,
+    "leaves some behind": PURPLE,
+    "no law can serve all": "0.1",
 }
 
 
-def legend_above(ax: Axes, handles: Sequence[object] | None = None) -> None:
-    """A legend between the axes and their title, where it can hide nothing."""
-    handles = ax.get_legend_handles_labels()[0] if handles is None else handles
-    longest = max(len(handle.get_label()) for handle in handles)  # type: ignore[attr-defined]
-    per_row = max(1, 72 // (longest + 7))
-    ax.legend(
-        handles=handles,
-        loc="lower left",
-        bbox_to_anchor=(0, 1),
-        ncols=per_row,
-        borderpad=0,
-        columnspacing=1.2,
-    )
-    if title := ax.get_title("left"):
-        ax.set_title(title, pad=10 + 16 * -(-len(handles) // per_row))
+def _series(
+    name: str, entries: dict[str, ArrayLike], x_name: str, x: NDArray[Any]
+) -> dict[str, NDArray[Any]]:
+    """The `entries` of the argument `name` as arrays, each with a value for every x."""
+    series = {}
+    for label, values in entries.items():
+        where = f"{name}[{label!r}]"
+        series[label] = arguments.coordinates(where, values)
+        arguments.same_length(where, series[label], x_name, x)
+    return series
 
 
 @styled
@@ -66,20 +76,53 @@ def curves(
     **settings: object,
 ) -> Figure:
     """Named `lines`, and named `points`, against `x`. `settings` go to ``Axes.set``."""
+    x = arguments.coordinates("x", x)
+    joined = _series("lines", arguments.dictionary("lines", lines), "x", x)
+    dotted = _series("points", arguments.optional_dictionary("points", points), "x", x)
+
     figure, ax = figure_and_axes(ax)
-    x, colours = np.asarray(x), cycle(COLOURS)
-    for (label, y), dashes in zip(lines.items(), cycle(["-", "--", "-.", ":"])):
-        ax.plot(x, np.asarray(y), label=label, color=next(colours), linestyle=dashes)
-    for (label, y), marker in zip((points or {}).items(), cycle("ox+s")):
-        colour = INK if len(points or {}) == 1 else next(colours)
-        ax.plot(x, np.asarray(y), marker, label=label, color=colour, ms=4, mfc="none", mew=0.9)
-    if x.dtype.kind == "i":
+    colours = cycle(COLOURS)
+    for (label, y), dashes in zip(joined.items(), cycle(["-", "--", "-.", ":"])):
+        ax.plot(x, y, label=label, color=next(colours), linestyle=dashes)
+    for (label, y), marker in zip(dotted.items(), cycle("ox+s")):
+        colour = INK if len(dotted) == 1 else next(colours)
+        ax.plot(x, y, marker, label=label, color=colour, ms=4, mfc="none", mew=0.9)
+    if x.dtype.kind == "i":  # there is no departure 2.5
         ax.xaxis.set_major_locator(MaxNLocator("auto", integer=True, steps=[1, 2, 5, 10]))
     ax.set(xlabel=xlabel, ylabel=ylabel, **settings)
     ax.grid(alpha=0.2)
-    if len(lines) + len(points or {}) > 1:
+    if len(joined) + len(dotted) > 1:
         legend_above(ax)
     return figure
+
+
+def _label_map(ax: Axes, title: str) -> None:
+    ax.set(xlabel="trains", ylabel="demand (passengers/s)")
+    if title:  # otherwise the caller's axes keep their own
+        ax.set_title(title)
+
+
+def _mesh(trains: ArrayLike, demand: ArrayLike) -> tuple[Floats, Floats]:
+    """The fleet and the demand at each point of a map, from two lists or a ``numpy.meshgrid``."""
+    x = check.finite("trains", trains)
+    y = check.finite("demand", demand)
+    if x.ndim == 1 and y.ndim == 1:
+        x, y = np.meshgrid(x, y)
+    if x.ndim != 2 or x.shape != y.shape or min(x.shape) < 2:
+        raise ValueError("trains and demand must each be a list of 2 or more numbers")
+    return x, y
+
+
+def _levels(levels: ArrayLike | None) -> int | Floats:
+    """`levels`, checked: about how many contours to draw, or the value of each."""
+    if levels is None:
+        return 10
+    values = check.numbers("levels", levels)
+    if values.ndim == 0:
+        return int(check.whole("levels", values, 1))
+    if values.ndim > 1 or len(values) < 2 or not np.all(values[1:] > values[:-1]):
+        raise check.wrong("levels", levels, "a count, or a list of 2 or more rising numbers")
+    return values
 
 
 @styled
@@ -94,18 +137,31 @@ def level_map(
     title: str = "",
 ) -> Figure:
     """Filled contours of `values`, one row per demand. Values that are not finite are hatched."""
+    x, y = _mesh(trains, demand)
+    table = arguments.data("values", values)
+    arguments.require_shape("values", table, x.shape, "demand")
+    contours = _levels(levels)
+
     figure, ax = figure_and_axes(ax, 3.8)
-    ax.patch.set(hatch="////", edgecolor="0.75")
-    z = np.ma.masked_invalid(values)
-    signed: dict[str, Any] = (
-        {"cmap": "RdBu", "norm": CenteredNorm()} if z.min() < 0 < z.max() else {}
-    )
-    filled = ax.contourf(trains, demand, z, 10 if levels is None else levels, **signed)
+    ax.patch.set(hatch="////", edgecolor="0.75")  # the background, which shows through the gaps
+    z = np.ma.masked_invalid(table)
+    if z.min() < 0 < z.max():  # gains are blue and losses red, with white at 0
+        filled = ax.contourf(x, y, z, contours, cmap="RdBu", norm=CenteredNorm())
+    else:
+        filled = ax.contourf(x, y, z, contours)
     figure.colorbar(filled, ax=ax, label=label)
-    ax.set(xlabel="trains", ylabel="demand (passengers/s)")
-    if title:
-        ax.set_title(title)
+    _label_map(ax, title)
     return figure
+
+
+def _region_colours(names: NDArray[Any]) -> list[tuple[float, float, float, float]]:
+    """A pale colour for each name. Those that the book uses have the same one on every map."""
+    spare = cycle(COLOURS)
+    colours = []
+    for name in names:
+        colour = _REGION_COLOURS[name] if name in _REGION_COLOURS else next(spare)
+        colours.append(to_rgba(colour, alpha=0.55))
+    return colours
 
 
 @styled
@@ -119,23 +175,30 @@ def region_map(
     title: str = "",
 ) -> Figure:
     """A colour for each name in `regions`, one row per demand; `boundaries` are demand by fleet."""
+    x = arguments.coordinates("trains", trains)
+    y = arguments.coordinates("demand", demand)
+    if x.ndim > 1 or y.ndim > 1 or x.size == 0 or y.size == 0:
+        raise ValueError("trains and demand must each be a list of 1 or more values")
+    shape = (len(y), len(x))
+    table = arguments.coordinates("regions", regions)
+    if table.shape != (len(y) * len(x),):  # the rows may also come end to end
+        arguments.require_shape("regions", table, shape, "demand")
+    given = arguments.optional_dictionary("boundaries", boundaries)
+    edges = _series("boundaries", given, "trains", x)
+
     figure, ax = figure_and_axes(ax, 4.2)
-    names, codes = np.unique(regions, return_inverse=True)
-    spare = cycle(COLOURS)
-    colours = [to_rgba(_REGION_COLOURS.get(name) or next(spare), 0.55) for name in names]
-    x, y = np.asarray(trains), np.asarray(demand)
+    names, codes = np.unique(table, return_inverse=True)
+    colours = _region_colours(names)
     palette = ListedColormap(colours)
-    ax.pcolormesh(
-        x, y, codes.reshape(len(y), len(x)), cmap=palette, vmin=-0.5, vmax=len(names) - 0.5
-    )
-    ax.set_ylim(ax.get_ylim())  # a boundary may run off the map
-    handles: list[object] = [  # the outline lets a white patch be seen
-        Patch(fc=c, ec="0.6", lw=0.5, label=n) for n, c in zip(names, colours, strict=True)
-    ]
-    for (label, curve), dashes in zip((boundaries or {}).items(), cycle(["-", "--", ":"])):
-        handles += ax.plot(x, np.asarray(curve), dashes, color=INK, label=label)
-    ax.set(xlabel="trains", ylabel="demand (passengers/s)")
-    if title:
-        ax.set_title(title)
+    # These limits put code i in the middle of colour i's share of the scale.
+    ax.pcolormesh(x, y, codes.reshape(shape), cmap=palette, vmin=-0.5, vmax=len(names) - 0.5)
+    ax.set_ylim(ax.get_ylim())  # fix them now, since a boundary may run off the map
+
+    handles: list[Artist] = []
+    for name, colour in zip(names, colours, strict=True):
+        handles.append(Patch(fc=colour, ec="0.6", lw=0.5, label=name))  # outlined, as one is white
+    for (label, edge), dashes in zip(edges.items(), cycle(["-", "--", ":"])):
+        handles += ax.plot(x, edge, dashes, color=INK, label=label)
+    _label_map(ax, title)
     legend_above(ax, handles)
     return figure

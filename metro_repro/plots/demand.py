@@ -1,6 +1,8 @@
 """What passenger demand does to the line (Table II, Figures 5 and 6)."""
 
+import math
 from collections.abc import Mapping, Sequence
+from typing import Any
 
 import matplotlib as mpl
 import numpy as np
@@ -9,13 +11,30 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 from numpy.typing import ArrayLike
 
+from metro_repro import _checks as check
 from metro_repro._checks import Floats
+from metro_repro.plots import _arguments as arguments
 from metro_repro.plots._fonts import fonts_for
-from metro_repro.plots._style import BLUE, ORANGE, canvas, figure_and_axes, short_name, styled
-from metro_repro.plots.charts import legend_above, level_map
-from metro_repro.traffic.line import Line, outbound_platforms
+from metro_repro.plots._style import (
+    BLUE,
+    ORANGE,
+    canvas,
+    figure_and_axes,
+    legend_above,
+    short_name,
+    styled,
+)
+from metro_repro.plots.charts import level_map
+from metro_repro.traffic.line import Line, outbound_platforms, require_line
 
 _MOST_NAMES = 30  # that fit side by side under a bar chart
+
+
+def _headway_and_frequency(
+    top: Axes, bottom: Axes, trains: Floats, headways: Floats, **style: Any
+) -> None:
+    top.plot(trains, headways, **style)
+    bottom.plot(trains, 3600 / headways, **style)
 
 
 @styled
@@ -32,17 +51,27 @@ def demand_curves(
     Each entry has a row of headways per factor. Those of `simulated` are drawn as dots, where they
     are not NaN. `title` goes above the legend.
     """
+    fleets = arguments.axis("trains", trains)
+    levels = arguments.axis("factors", factors)
+    exact = arguments.headway_tables("exact", exact, fleets, levels)
+    dots = {}
+    if not arguments.left_out(simulated):
+        wanted = {name: arguments.entry("simulated", simulated, name) for name in exact}
+        dots = arguments.headway_tables("simulated", wanted, fleets, levels)
+
     figure, axes = canvas(2, len(exact), height=6.2, sharex=True, sharey="row", squeeze=False)
-    colours = mpl.colormaps["viridis"](np.linspace(0, 0.88, len(factors)))
+    # The last of the scale is left out: its yellow is too pale on white.
+    colours = mpl.colormaps["viridis"](np.linspace(0, 0.88, len(levels)))
     shortest = min(headways.min() for headways in exact.values())
     for (top, bottom), (name, headways) in zip(axes.T, exact.items(), strict=True):
-        for row, (factor, colour) in enumerate(zip(factors, colours, strict=True)):
-            pen = {"color": colour, "zorder": 2 + (len(factors) - row) / 100}
-            top.plot(trains, headways[row], lw=1.3, label=f"c = {factor:g}", **pen)
-            bottom.plot(trains, 3600 / headways[row], lw=1.3, **pen)
-            if simulated:
-                top.plot(trains, simulated[name][row], "o", ms=2.4, **pen)
-                bottom.plot(trains, 3600 / simulated[name][row], "o", ms=2.4, **pen)
+        for row, factor in enumerate(levels):
+            # Where curves coincide, that of the first factor lies on top.
+            pen = {"color": colours[row], "zorder": 2 + (len(levels) - row) / 100}
+            label = f"c = {factor:g}"
+            _headway_and_frequency(top, bottom, fleets, headways[row], lw=1.3, label=label, **pen)
+            if dots:
+                marks = {"linestyle": "none", "marker": "o", "ms": 2.4}
+                _headway_and_frequency(top, bottom, fleets, dots[name][row], **marks, **pen)
         top.set(title=name, ylim=(0, 5 * shortest))
         bottom.set(xlabel="trains", ylim=(0, 1.08 * 3600 / shortest))
         bottom.locator_params(axis="x", integer=True)
@@ -50,7 +79,7 @@ def demand_curves(
         ax.grid(alpha=0.2)
     axes[0, 0].set_ylabel("headway (s)")
     axes[1, 0].set_ylabel("frequency (trains/h)")
-    handles = axes[0, 0].get_legend_handles_labels()[0]
+    handles, _ = axes[0, 0].get_legend_handles_labels()
     figure.legend(
         handles=handles,
         loc="outside upper center",
@@ -68,10 +97,15 @@ def frequency_surface(
     trains: ArrayLike, demand: ArrayLike, per_hour: Floats, *, title: str | None = None
 ) -> Figure:
     """Frequency over trains and demand, in 3-D above a contour map. A row per demand."""
+    trains = arguments.axis("trains", trains, least=2)
+    demand = arguments.axis("demand", demand, least=2)
+    per_hour = arguments.data("per_hour", per_hour)
+    arguments.require_shape("per_hour", per_hour, (len(demand), len(trains)), "demand")
+
     figure, (top, bottom) = canvas(2, height=7.6, height_ratios=[1.45, 1])
     if title:
         figure.suptitle(title, fontsize="medium", fontweight="bold")
-    top.remove()
+    top.remove()  # flat axes cannot be made 3-D, so new ones take their place
     ax = figure.add_subplot(top.get_subplotspec(), projection="3d")
     ax.plot_surface(
         *np.meshgrid(trains, demand),
@@ -84,26 +118,28 @@ def frequency_surface(
     )
     ax.set(xlabel="trains", ylabel="demand (passengers/s)", zlabel="frequency (trains/h)")
     ax.locator_params(nbins=5)
-    for trains_axis in ax, bottom:
-        trains_axis.locator_params(axis="x", integer=True)
+    ax.locator_params(axis="x", integer=True)
     ax.view_init(elev=26, azim=125)
     ax.set_box_aspect((1.5, 1.2, 0.85), zoom=0.97)
-    return level_map(
-        trains,
-        demand,
-        per_hour,
-        "frequency (trains/h)",
-        levels=MaxNLocator(12, steps=[1, 2, 5, 10]).tick_values(0, per_hour.max()),
-        ax=bottom,
-    )
+
+    bottom.locator_params(axis="x", integer=True)
+    round_levels = MaxNLocator(12, steps=[1, 2, 5, 10]).tick_values(0, np.nanmax(per_hour))
+    level_map(trains, demand, per_hour, "frequency (trains/h)", levels=round_levels, ax=bottom)
+    return figure
 
 
 @styled
 def demand_bars(line: Line, demand: ArrayLike, *, ax: Axes | None = None) -> Figure:
     """The demand at each platform, in running order."""
-    figure, ax = figure_and_axes(ax, 3.9 if max(map(len, line.names)) <= 18 else 4.7)
+    require_line(line)
+    if line.n_platforms == 0:
+        raise ValueError("line has no platform, and so no demand to draw")
+    rates = check.numbers("demand", demand, masked=np.nan)
+    rates = check.one_each("demand", rates, line.n_platforms, "platform")
+
+    has_long_names = max(map(len, line.names)) > 18
+    figure, ax = figure_and_axes(ax, 4.7 if has_long_names else 3.9)
     x = np.arange(line.n_platforms)
-    rates = np.asarray(demand)
     turn = len(outbound_platforms(line))
     if turn < len(x):
         ax.bar(x[:turn], rates[:turn], color=BLUE, label="outbound")
@@ -111,7 +147,8 @@ def demand_bars(line: Line, demand: ArrayLike, *, ax: Axes | None = None) -> Fig
     else:
         ax.bar(x, rates, color=BLUE)
     ax.axhline(rates.mean(), color="0.2", ls="--", lw=1, label="mean")
-    named = x[:: int(np.ceil(len(x) / _MOST_NAMES))]
+    stride = math.ceil(len(x) / _MOST_NAMES)
+    named = x[::stride]
     names = [short_name(line.names[node] or f"node {node}", 22) for node in line.platforms[named]]
     ax.set_xticks(
         named,

@@ -1,31 +1,55 @@
 """Trains on a line with a fork."""
 
 from itertools import cycle
+from typing import NamedTuple
 
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from metro_repro import _checks as check
-from metro_repro._checks import Floats
-from metro_repro.junction import JunctionRun
+from metro_repro._checks import Floats, Ints
+from metro_repro.junction import Junction, JunctionRun
+from metro_repro.plots._paths import Window, entry_times, path_points, time_window
 from metro_repro.plots._style import COLOURS, INK, figure_and_axes, styled
-from metro_repro.plots.trains import path_points
 
 TRAIN_COLOURS = (*COLOURS, INK)
 
 
-def bands(run: JunctionRun) -> tuple[Floats, list[str]]:
-    """The heights between which each part is drawn, and the parts' names."""
-    fork = run.fork
-    edges = np.r_[0, fork.line.position[np.cumsum(fork.sizes) - 1]]
-    return edges, ["trunk", *(f"branch {u}" for u in range(1, len(fork.sizes)))]
+class Bands(NamedTuple):
+    """The parts of a junction, drawn one above the other."""
+
+    names: list[str]
+    middles: Floats  # the height of each name
+    shaded: list[tuple[float, float]]  # the bottom and the top of every second part
+    top: float  # of the picture
 
 
-def junction_traces(run: JunctionRun, window: tuple[float, float]) -> list[Floats]:
+def _last_nodes(fork: Junction) -> Ints:
+    """The node at which each part ends."""
+    return np.cumsum(fork.sizes) - 1
+
+
+def bands(fork: Junction) -> Bands:
+    """Where each part is drawn: at the positions that it has in ``fork.line``."""
+    parts = len(fork.sizes)
+    tops = fork.line.position[_last_nodes(fork)]
+    bottoms = np.append(0, tops[:-1])
+    return Bands(
+        names=["trunk"] + [f"branch {part}" for part in range(1, parts)],
+        middles=(bottoms + tops) / 2,
+        shaded=[(bottoms[part], tops[part]) for part in range(1, parts, 2)],
+        top=1.01 * tops[-1],
+    )
+
+
+def junction_traces(run: JunctionRun, window: Window) -> list[Floats]:
     """For each train, rows of (time, height) that cover `window`, with NaN between parts."""
-    line, ends = run.fork.line, np.cumsum(run.fork.sizes) - 1
-    return [path_points(line, path, line.run_time[path.node], ends, window) for path in run.paths()]
+    ends = _last_nodes(run.fork)
+    return [
+        path_points(run.fork.line, path, entry_times(run, path), ends, window)
+        for path in run.paths()
+    ]
 
 
 @styled
@@ -41,18 +65,16 @@ def junction_diagram(
     A train climbs through the trunk's band, then through a branch's, and starts again at the
     bottom. Each has its own colour, for up to seven trains.
     """
+    check.instance("run", run, JunctionRun, "a JunctionRun, such as junction.simulate returns")
+    window = time_window(window, run.events)
     figure, ax = figure_and_axes(ax)
-    end = float(run.events[-1].min())
-    times = check.finite("window", (0, end) if window is None else window)
-    if times.shape != (2,) or not (times[0] < min(times[1], run.events.max()) and times[1] > 0):
-        raise check.wrong("window", window, f"two rising times that overlap the run, 0 to {end:g}")
-    window = times[0], times[1]
-    edges, names = bands(run)
     for points, colour in zip(junction_traces(run, window), cycle(TRAIN_COLOURS)):
-        ax.plot(points[:, 0] / 60, points[:, 1], color=colour, lw=1.5)
-    for low, high in zip(edges[1::2], edges[2::2], strict=False):
-        ax.axhspan(low, high, color="0.93", zorder=0)
-    ax.set_yticks((edges[1:] + edges[:-1]) / 2, names)
+        seconds, heights = points.T
+        ax.plot(seconds / 60, heights, color=colour, lw=1.5)
+    parts = bands(run.fork)
+    for bottom, top in parts.shaded:
+        ax.axhspan(bottom, top, color="0.93", zorder=0)
+    ax.set_yticks(parts.middles, parts.names)
     ax.tick_params(axis="y", length=0)
-    ax.set(xlim=np.divide(window, 60), ylim=(0, 1.01 * edges[-1]), xlabel="time (min)", title=title)
+    ax.set(xlim=np.divide(window, 60), ylim=(0, parts.top), xlabel="time (min)", title=title)
     return figure

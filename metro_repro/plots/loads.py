@@ -6,9 +6,51 @@ from matplotlib.collections import LineCollection
 from matplotlib.colors import Normalize
 from matplotlib.figure import Figure
 
+from metro_repro import _checks as check
+from metro_repro._checks import Floats
 from metro_repro.passengers import Ride
+from metro_repro.plots._paths import Window, entry_times, in_window, segment_starts
 from metro_repro.plots._style import styled
-from metro_repro.plots.trains import time_distance
+from metro_repro.plots.trains import distance_unit, time_distance
+from metro_repro.traffic.run import TrainPath
+
+
+def _load_on_leaving(ride: Ride, path: TrainPath) -> Floats:
+    """The passengers on board as the train leaves each node of its path."""
+    line = ride.run.line
+    is_stop = line.is_platform[path.node]
+    platform = np.searchsorted(line.platforms, path.node[is_stop])
+    after_each_stop = ride.load[path.k[is_stop] - 1, platform]
+    # A train starts empty, and keeps its load from one stop to the next.
+    stops_made = np.cumsum(is_stop)
+    return np.append(0, after_each_stop)[stops_made]
+
+
+def _strokes(ride: Ride, window: Window) -> tuple[Floats, Floats]:
+    """The straight pieces of every path in `window`, and the load on each.
+
+    A piece is two points, each a time in minutes and a position as it is drawn.
+    """
+    run = ride.run
+    unit, _ = distance_unit(run.line)
+    strokes = []
+    loads = []
+    for path in run.paths():
+        entry = entry_times(run, path)
+        behind = segment_starts(run.line)[path.node] / unit
+        at_node = run.line.position[path.node] / unit
+        entering = np.column_stack([entry / 60, behind])
+        arriving = np.column_stack([path.arrival / 60, at_node])
+        leaving = np.column_stack([path.departure / 60, at_node])
+        running = np.stack([entering, arriving], axis=1)
+        standing = np.stack([arriving, leaving], axis=1)
+
+        load_standing = _load_on_leaving(ride, path)
+        load_running = np.append(0, load_standing[:-1])  # as it left the node behind
+        seen = in_window(entry, path.departure, window)
+        strokes += [running[seen], standing[seen]]
+        loads += [load_running[seen], load_standing[seen]]
+    return np.concatenate(strokes), np.concatenate(loads)
 
 
 @styled
@@ -18,33 +60,31 @@ def load_diagram(
     *,
     title: str = "",
     ax: Axes | None = None,
+    whole_ring: bool = False,
 ) -> Figure:
     """`time_distance`, with each train coloured by the passengers on board.
 
-    At a platform a train has the colour of the load with which it leaves.
+    At a platform a train has the colour of the load with which it leaves. A line with named
+    stations is shown in its outbound direction; `whole_ring` adds the way back.
     """
-    run, line = ride.run, ride.run.line
-    figure = time_distance(run, window, colour="none", title=title, ax=ax)
-    ax = ax or figure.axes[0]
-    unit, pieces, loads = 1 if line.segment_length is None else 1000, [], []
-    platform = np.cumsum(line.is_platform) - 1
-    for path in run.paths():
-        stops = line.is_platform[path.node]
-        leaving = np.r_[0, ride.load[path.k[stops] - 1, platform[path.node[stops]]]]
-        after = leaving[np.cumsum(stops)]
-        at, behind = line.position[path.node] / unit, np.r_[0, line.position][path.node] / unit
-        enter = path.arrival - run.run_time[path.k - 1, path.node]
-        seen = (path.departure >= 60 * ax.get_xlim()[0]) & (enter <= 60 * ax.get_xlim()[1])
-        running = np.c_[enter / 60, behind, path.arrival / 60, at]
-        standing = np.c_[path.arrival / 60, at, path.departure / 60, at]
-        pieces += [running[seen], standing[seen]]
-        loads += [np.r_[0, after[:-1]][seen], after[seen]]
-    top = ride.capacity if ride.capacity < np.inf else max(ride.load.max(initial=0), 1)
+    check.instance("ride", ride, Ride, "a Ride, such as passengers.simulate returns")
+    # This lays out the axes. Its own lines are invisible, since each can have only one colour.
+    figure = time_distance(
+        ride.run, window, whole_ring=whole_ring, colour="none", title=title, ax=ax
+    )
+    if ax is None:
+        ax = figure.axes[0]
+    first_minute, last_minute = ax.get_xlim()
+    strokes, loads = _strokes(ride, (60 * first_minute, 60 * last_minute))
+
+    full = ride.capacity
+    if full == np.inf:
+        full = ride.load.max(initial=1)  # at least 1, so that empty trains have a scale too
     lines = LineCollection(
-        list(np.concatenate(pieces).reshape(-1, 2, 2)),
-        array=np.concatenate(loads),
+        list(strokes),
+        array=loads,
         cmap="viridis_r",
-        norm=Normalize(0, top),
+        norm=Normalize(0, full),
         linewidth=2.4,
         capstyle="round",
     )

@@ -1,15 +1,19 @@
 """Phase diagrams (Figure 3)."""
 
 from collections.abc import Mapping
-from itertools import cycle
+from itertools import cycle, pairwise
+from typing import Any
 
 import numpy as np
+from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.patches import Patch
 from numpy.typing import ArrayLike
 
 from metro_repro import _checks as check
+from metro_repro._checks import Floats
+from metro_repro.plots import _arguments as arguments
 from metro_repro.plots._style import (
     INK,
     ORANGE,
@@ -19,68 +23,149 @@ from metro_repro.plots._style import (
     figure_and_axes,
     styled,
 )
+from metro_repro.traffic.line import Line
 from metro_repro.traffic.phases import PhaseDiagram
 
-_QUANTITIES = {  # the label, and the factor from the package's units
-    "headway": ("headway $h$ (s)", 1),
-    "frequency": ("frequency $f$ (trains/h)", 3600),
-    "dwell": ("dwell $w$ (s)", 1),
-    "separation": ("separation $g$ (s)", 1),
+_LABELS = {
+    "headway": "headway $h$ (s)",
+    "frequency": "frequency $f$ (trains/h)",
+    "dwell": "dwell $w$ (s)",
+    "separation": "separation $g$ (s)",
 }
 _MARKS = (("o", "white"), ("D", ORANGE), ("s", PURPLE))
+_ALMOST_NO_TRAINS = 1e-9  # drawn in place of none, whose spacing is infinite
+
+
+def require_diagram(diagram: object) -> None:
+    """Refuse anything else as the argument `diagram`."""
+    check.instance("diagram", diagram, PhaseDiagram, "a PhaseDiagram, such as phase_diagram(line)")
+
+
+def phase_edges(diagram: PhaseDiagram) -> list[float]:
+    """The four fleets between which the three phases lie."""
+    return [0, *diagram.phase_bounds, diagram.line.n_segments]
+
+
+def _as_drawn(quantity: str, values: Any) -> Any:
+    """`values` in the unit of their axis: frequencies are per hour."""
+    return 3600 * values if quantity == "frequency" else values
+
+
+def _horizontal(line: Line, trains: ArrayLike, against: str) -> Floats:
+    """Where fleets lie on an axis of ``"trains"``, ``"density"`` or ``"spacing"``."""
+    m = np.maximum(trains, _ALMOST_NO_TRAINS)
+    if against == "trains":
+        return m
+    if against == "spacing":
+        return line.length / m
+    if line.segment_length is None:
+        return m / line.length
+    return m / line.length * 1000  # per kilometre
+
+
+def _horizontal_label(line: Line, against: str) -> str:
+    in_metres = line.segment_length is not None
+    if against == "trains":
+        return "trains on the line"
+    if against == "spacing":
+        return "spacing $σ$ (m)" if in_metres else "spacing $σ$ (segments)"
+    return "density $ρ$ (trains/km)" if in_metres else "density $ρ$ (trains/segment)"
+
+
+def _measurements(measured: Mapping[str, ArrayLike] | None) -> dict[str, Floats]:
+    """The fleets and the quantities in `measured`, checked."""
+    given = arguments.optional_dictionary("measured", measured)
+    if not given:
+        return {}
+    if "trains" not in given:
+        raise check.wrong("measured", measured, 'a dictionary with an array under "trains"')
+    trains = arguments.data("measured['trains']", given["trains"])
+    checked = {"trains": trains}
+    for quantity in _LABELS:
+        if quantity in given:
+            where = f"measured[{quantity!r}]"
+            checked[quantity] = arguments.data(where, given[quantity])
+            arguments.same_length(where, checked[quantity], "measured['trains']", trains)
+    return checked
 
 
 def _panel(
-    ax: Axes, diagram: PhaseDiagram, quantity: str, against: str, measured: Mapping[str, ArrayLike]
+    ax: Axes, diagram: PhaseDiagram, quantity: str, against: str, measured: dict[str, Floats]
 ) -> None:
-    line, (label, factor) = diagram.line, _QUANTITIES[quantity]
-    tall = 4 if quantity == "headway" else 1.6
-    if measured and "trains" not in measured:
-        raise check.wrong("measured", measured, 'a dictionary with an array under "trains"')
-    n, metric = line.n_segments, line.segment_length is not None
-
-    def x(trains: ArrayLike) -> np.ndarray:
-        m = np.maximum(trains, 1e-9)
-        density = m / line.length * (1000 if metric else 1)
-        return {"trains": m, "density": density, "spacing": line.length / m}[against]
-
-    edges = x([0, *diagram.phase_bounds, n])
-    for i, colour in enumerate(PHASE_COLOURS.values()):
-        ax.axvspan(edges[i], edges[i + 1], color=colour, alpha=0.16, lw=0)
-    y = getattr(diagram, quantity) * factor
-    ax.plot(x(diagram.trains), y, color="0.45" if measured else INK, label="formula")
+    """One quantity over the shaded phases, with its measured points."""
+    line = diagram.line
+    edges = _horizontal(line, phase_edges(diagram), against)
+    for (start, end), colour in zip(pairwise(edges), PHASE_COLOURS.values(), strict=True):
+        ax.axvspan(start, end, color=colour, alpha=0.16, lw=0)
+    x = _horizontal(line, diagram.trains, against)
+    y = _as_drawn(quantity, getattr(diagram, quantity))
+    ax.plot(x, y, color="0.45" if measured else INK, label="formula")
     if quantity in measured:
-        dots = np.multiply(measured[quantity], factor)
-        ax.plot(
-            x(measured["trains"]),
-            dots,
-            "o",
-            ms=2.2,
-            mfc=INK,
-            mec=INK,
-            mew=0.7,
-            label="simulation",
-        )
-    ax.set(
-        xlabel={
-            "trains": "trains on the line",
-            "density": f"density $ρ$ (trains/{'km' if metric else 'segment'})",
-            "spacing": f"spacing $σ$ ({'m' if metric else 'segments'})",
-        }[against],
-        ylabel=label,
-        xlim=(0, 2.2 * edges[1] if against == "spacing" else edges[-1]),
-        ylim=(0, 1.2 * y.max() if quantity == "frequency" else tall * diagram.min_headway),
-    )
+        dots_x = _horizontal(line, measured["trains"], against)
+        dots_y = _as_drawn(quantity, measured[quantity])
+        ax.plot(dots_x, dots_y, "o", ms=2.2, mfc=INK, mec=INK, mew=0.7, label="simulation")
+
+    # The spacing and the three times grow without bound, so their axes must cut them off.
+    end_of_free_flow = edges[1]
+    right = 2.2 * end_of_free_flow if against == "spacing" else edges[-1]
+    if quantity == "frequency":
+        top = 1.2 * y.max()
+    elif quantity == "headway":
+        top = 4 * diagram.min_headway
+    else:
+        top = 1.6 * diagram.min_headway
+    ax.set(xlabel=_horizontal_label(line, against), ylabel=_LABELS[quantity])
+    ax.set(xlim=(0, right), ylim=(0, top))
 
 
-def _key(figure: Figure, ax: Axes, measured: bool, extra: int = 0) -> None:
-    """The phases above the figure, and below it the last `extra` things that were drawn."""
-    patches = [Patch(fc=colour, alpha=0.3, label=name) for name, colour in PHASE_COLOURS.items()]
-    drawn = ax.get_legend_handles_labels()[0]
-    curves = drawn[: len(drawn) - extra] if measured else []
-    figure.legend(handles=[*patches, *curves], loc="outside upper center", ncols=3)
-    if extra:
-        figure.legend(handles=drawn[-extra:], loc="outside lower center")
+def _key_above(figure: Figure, ax: Axes, measured: dict[str, Floats]) -> None:
+    """A legend of the phases. With `measured` points, it also tells them from the formula."""
+    handles: list[Artist] = []
+    for name, colour in PHASE_COLOURS.items():
+        handles.append(Patch(fc=colour, alpha=0.3, label=name))
+    if measured:
+        drawn, _ = ax.get_legend_handles_labels()
+        handles += drawn
+    figure.legend(handles=handles, loc="outside upper center", ncols=3)
+
+
+def _key_below(figure: Figure, ax: Axes, added: list[Artist]) -> None:
+    """A legend of those `added` curves and marks that have a label."""
+    labelled, _ = ax.get_legend_handles_labels()
+    handles = [handle for handle in labelled if handle in added]
+    if handles:
+        figure.legend(handles=handles, loc="outside lower center")
+
+
+def _further_curves(
+    diagram: PhaseDiagram, curves: Mapping[str, ArrayLike] | None
+) -> dict[str, Floats]:
+    """`curves`, checked."""
+    checked = {}
+    for label, values in arguments.optional_dictionary("curves", curves).items():
+        where = f"curves[{label!r}]"
+        checked[label] = arguments.data(where, values)
+        arguments.same_length(where, checked[label], "diagram.trains", diagram.trains)
+    return checked
+
+
+def _points(marks: Mapping[str, tuple[float, float]] | None) -> dict[str, Floats]:
+    """`marks`, checked."""
+    checked = {}
+    for label, mark in arguments.optional_dictionary("marks", marks).items():
+        where = f"marks[{label!r}]"
+        point = arguments.data(where, check.listed(where, mark))
+        if point.shape != (2,) or np.isinf(point).any():
+            raise check.wrong(where, mark, "two finite numbers, (trains, value)")
+        checked[label] = point
+    return checked
+
+
+def _make_room(ax: Axes, right: float = 0, top: float = 0) -> None:
+    """Lengthen the axes, if they do not reach so far."""
+    _, old_right = ax.get_xlim()
+    _, old_top = ax.get_ylim()
+    ax.set(xlim=(0, max(old_right, right)), ylim=(0, max(old_top, top)))
 
 
 @styled
@@ -100,35 +185,49 @@ def phase_curve(
     and `marks` holds single points, as (trains, value). All values are in the diagram's own units,
     so a frequency is per second.
     """
-    if quantity not in _QUANTITIES:
-        raise ValueError(f"quantity is {quantity!r}; it must be one of {', '.join(_QUANTITIES)}")
-    own = ax is None
+    require_diagram(diagram)
+    if not isinstance(quantity, str) or quantity not in _LABELS:
+        raise check.wrong("quantity", quantity, f"one of {', '.join(_LABELS)}")
+    dots = _measurements(measured)
+    further = _further_curves(diagram, curves)
+    points = _points(marks)
+
+    with_keys = ax is None  # a key belongs to a whole figure, so the caller's gets none
     figure, ax = figure_and_axes(ax)
-    _panel(ax, diagram, quantity, "trains", measured or {})
-    factor = _QUANTITIES[quantity][1]
-    for (label, values), dashes in zip((curves or {}).items(), cycle(["--", ":", "-."])):
-        ax.plot(diagram.trains, np.multiply(values, factor), dashes, color=PURPLE, label=label)
-        top = np.max(np.multiply(values, factor), where=np.isfinite(values), initial=0)
-        ax.set_ylim(0, max(ax.get_ylim()[1], 1.1 * top * (quantity == "frequency")))
-    for (label, (trains, value)), (shape, colour) in zip((marks or {}).items(), cycle(_MARKS)):
-        ax.plot(
-            trains, value * factor, shape, mfc=colour, mec=INK, ms=7, label=label, clip_on=False
-        )
-        ax.set_xlim(0, max(ax.get_xlim()[1], 1.02 * trains))
-        ax.set_ylim(0, max(ax.get_ylim()[1], 1.1 * value * factor))
-    if own:
-        _key(figure, ax, bool(measured), len(curves or {}) + len(marks or {}))
+    _panel(ax, diagram, quantity, "trains", dots)
+    if with_keys:
+        _key_above(figure, ax, dots)
+
+    added: list[Artist] = []
+    for (label, values), dashes in zip(further.items(), cycle(["--", ":", "-."])):
+        y = _as_drawn(quantity, values)
+        added += ax.plot(diagram.trains, y, dashes, color=PURPLE, label=label)
+        if quantity == "frequency":  # the others have no greatest value to make room for
+            _make_room(ax, top=1.1 * y[np.isfinite(y)].max(initial=0))
+    for (label, (trains, value)), (shape, colour) in zip(points.items(), cycle(_MARKS)):
+        y = _as_drawn(quantity, value)
+        added += ax.plot(trains, y, shape, mfc=colour, mec=INK, ms=7, label=label, clip_on=False)
+        _make_room(ax, right=1.02 * trains, top=1.1 * y)
+    if with_keys:
+        _key_below(figure, ax, added)
     return figure
 
 
 @styled
 def phase_panels(diagram: PhaseDiagram, measured: Mapping[str, ArrayLike] | None = None) -> Figure:
     """h(σ), h(ρ), f(ρ), w(ρ) and g(ρ). `measured` is as for `phase_curve`."""
+    require_diagram(diagram)
+    dots = _measurements(measured)
     figure, axes = canvas(3, 2, height=7.6)
+    # The frequency takes the whole of the middle row.
     axes[1, 1].remove()
-    axes[1, 0].set_subplotspec(axes[1, 0].get_gridspec()[1, :])
-    panels = ("headway", "headway", "frequency", "dwell", "separation")
-    for i, (ax, quantity) in enumerate(zip(figure.axes, panels, strict=True)):
-        _panel(ax, diagram, quantity, "density" if i else "spacing", measured or {})
-    _key(figure, axes[0, 0], bool(measured))
+    middle_row = axes[1, 0].get_gridspec()[1, :]
+    axes[1, 0].set_subplotspec(middle_row)
+
+    _panel(axes[0, 0], diagram, "headway", "spacing", dots)
+    _panel(axes[0, 1], diagram, "headway", "density", dots)
+    _panel(axes[1, 0], diagram, "frequency", "density", dots)
+    _panel(axes[2, 0], diagram, "dwell", "density", dots)
+    _panel(axes[2, 1], diagram, "separation", "density", dots)
+    _key_above(figure, axes[0, 0], dots)
     return figure

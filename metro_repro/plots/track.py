@@ -7,10 +7,11 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from numpy.typing import ArrayLike
 
-from metro_repro import _checks as check
 from metro_repro._checks import Floats
 from metro_repro.plots._fonts import fonts_for
+from metro_repro.plots._paths import segment_starts
 from metro_repro.plots._style import BLUE, GREY, INK, ORANGE, figure_and_axes, short_name, styled
+from metro_repro.traffic.fleet import occupancy
 from metro_repro.traffic.line import Line, outbound_platforms
 
 Shape = Callable[[Floats], Floats]  # from positions along the ring to rows of x and of y
@@ -18,6 +19,8 @@ Shape = Callable[[Floats], Floats]  # from positions along the ring to rows of x
 # The room that a name needs, so that it clears its neighbour.
 _ALONG_THE_LINE = 0.036  # of the way from one terminus to the other
 _ROUND_THE_CIRCLE = 0.017  # of a lap
+
+_TURN_RADIUS = 0.05  # of the half circle at a terminus, where the termini are 1 apart
 
 
 def is_two_way(line: Line) -> bool:
@@ -31,7 +34,9 @@ def _spaced(places: Floats, room: float) -> list[int]:
     kept = [0]
     last = len(places) - 1
     for i in range(1, last):
-        if min(places[i] - places[kept[-1]], places[last] - places[i]) >= room:
+        room_behind = places[i] - places[kept[-1]]
+        room_ahead = places[last] - places[i]
+        if room_behind >= room and room_ahead >= room:
             kept.append(i)
     return [*kept, last]
 
@@ -39,51 +44,72 @@ def _spaced(places: Floats, room: float) -> list[int]:
 def _two_tracks(ax: Axes, line: Line) -> Shape:
     """Draw a track out and a track back, with a half circle at each end."""
     out = outbound_platforms(line)
-    turn = out[-1]
-    # Where each of the four stages begins: turning, running out, turning, running back.
-    corners = np.r_[0, line.position][[0, 1, turn + 1, turn + 2, -1]]
+    far_terminus = out[-1]
+    leaves = line.position[0]
+    arrives = line.position[far_terminus]
+    has_turned = line.position[far_terminus + 1]
+
+    # A lap has four stages: turning, running out, turning, running back. At the five corners
+    # that bound them, these are the position, the half turns made, and the terminus (0 or 1).
+    corners = [0, leaves, arrives, has_turned, line.length]
+    half_turns = [0, 1, 1, 2, 2]
+    terminus = [0, 0, 1, 1, 0]
 
     def xy(position: Floats) -> Floats:
-        stage = np.interp(position, corners, range(5))
-        angle = np.pi * np.interp(stage, range(5), [0, 1, 1, 2, 2])
-        x = np.interp(stage, range(5), [0, 0, 1, 1, 0]) - 0.05 * np.sin(angle)
-        return np.array([x, -0.05 * np.cos(angle)])
+        angle = np.pi * np.interp(position, corners, half_turns)
+        x = np.interp(position, corners, terminus) - _TURN_RADIUS * np.sin(angle)
+        y = -_TURN_RADIUS * np.cos(angle)
+        return np.array([x, y])
 
-    ax.plot(*xy(np.interp(np.linspace(0, 4, 401), range(5), corners)), color=GREY, lw=1.2)
-    along = (line.position[out] - corners[1]) / (corners[2] - corners[1])
-    slanted = {"rotation": 50, "rotation_mode": "anchor", "size": 10}
+    # As many points for each stage, or the short turns would not be round.
+    stages = np.linspace(0, 4, 401)
+    track = np.interp(stages, range(5), corners)
+    ax.plot(*xy(track), color=GREY, lw=1.2)
+
+    along = (line.position[out] - leaves) / (arrives - leaves)
     for i in _spaced(along, _ALONG_THE_LINE):
         name = short_name(line.names[out[i]], 20)
-        ax.text(along[i], 0.075, name, family=fonts_for([name]), **slanted)  # type: ignore[arg-type]
-    for y, way in ((0.02, "→"), (-0.025, "←")):
-        ax.text(0.47, y, way, ha="center", va="center")
+        fonts = fonts_for([name])
+        ax.text(along[i], 0.075, name, rotation=50, rotation_mode="anchor", size=10, family=fonts)
+    ax.text(0.47, 0.02, "→", ha="center", va="center")
+    ax.text(0.47, -0.025, "←", ha="center", va="center")
     ax.set(xlim=(-0.07, 1.14), ylim=(-0.09, 0.33))
     return xy
 
 
+def _named_on_a_circle(line: Line) -> list[int]:
+    """The platforms whose names have room."""
+    if line.n_platforms == 0:
+        return []
+    laps = line.position[line.platforms] / line.length
+    # The first platform comes again at the end, so that the last name leaves it room.
+    with_first_again = np.append(laps, laps[0] + 1)
+    kept = _spaced(with_first_again, _ROUND_THE_CIRCLE)[:-1]
+    return line.platforms[kept].tolist()
+
+
 def _circle(ax: Axes, line: Line) -> Shape:
     """Draw one track, on which trains run clockwise from the top."""
-
-    top = line.position[line.is_platform.argmax()]  # the first platform
+    top_node = line.platforms[0] if line.n_platforms else 0
+    top = line.position[top_node]
 
     def xy(position: Floats) -> Floats:
         angle = 2 * np.pi * (position - top) / line.length
         return np.array([np.sin(angle), np.cos(angle)])
 
     ax.plot(*xy(np.linspace(0, line.length, 401)), color=GREY, lw=1.2)
-    stops = line.platforms
-    laps = line.position[stops] / line.length
-    # The first platform comes again at the end, so that the last name leaves it room.
-    named = _spaced(np.r_[laps, laps[0] + 1], _ROUND_THE_CIRCLE)[:-1] if len(stops) else []
-    for node in stops[named]:
+    for node in _named_on_a_circle(line):
         x, y = 1.1 * xy(line.position[node])
         name = short_name(line.names[node] or f"node {node}", 20)
-        on_the_left = x < 0  # where a name would otherwise stand on its head
+        rotation = np.degrees(np.arctan2(y, x))
+        on_the_left = x < 0
+        if on_the_left:
+            rotation += 180  # or the name would stand on its head
         ax.text(
             x,
             y,
             name,
-            rotation=np.degrees(np.arctan2(y, x)) + 180 * on_the_left,
+            rotation=rotation,
             rotation_mode="anchor",
             ha="right" if on_the_left else "left",
             va="center",
@@ -102,19 +128,25 @@ def line_map(line: Line, placement: ArrayLike, *, ax: Axes | None = None) -> Fig
     A line that turns round at a named terminus is drawn as two tracks, and any other as a circle.
     Where names would overlap, some are left out.
     """
-    two_way = is_two_way(line)
-    figure, ax = figure_and_axes(ax, 2.6 if two_way else 5.6)
-    xy = _two_tracks(ax, line) if two_way else _circle(ax, line)
-    mark = "|" if two_way else "."
-    size = 7 if two_way else 3
+    occupied = np.flatnonzero(occupancy(line, None, placement))
+    if is_two_way(line):
+        figure, ax = figure_and_axes(ax, 2.6)
+        xy = _two_tracks(ax, line)
+        ax.plot(*xy(line.position), "|", color=INK, ms=7, label="node")
+    else:
+        figure, ax = figure_and_axes(ax, 5.6)
+        xy = _circle(ax, line)
+        ax.plot(*xy(line.position), ".", color=INK, ms=3, label="node")
     square = np.clip(200 / max(line.n_platforms, 1), 2, 7)  # so that many do not hide the trains
-    ax.plot(*xy(line.position), mark, color=INK, ms=size, label="node")
     platforms = xy(line.position[line.platforms])
     ax.plot(*platforms, "s", color=ORANGE, mec=INK, ms=square, label="platform")
-    edges = np.r_[0, line.position]
-    for index, j in enumerate(np.flatnonzero(check.finite("placement", placement))):
-        body = xy(edges[j] + (edges[j + 1] - edges[j]) * np.linspace(0.2, 0.8, 20))
-        ax.plot(*body, color=BLUE, lw=5, solid_capstyle="butt", label="" if index else "train")
+
+    starts = segment_starts(line)
+    lengths = line.position - starts
+    for j in occupied:
+        body = xy(starts[j] + lengths[j] * np.linspace(0.2, 0.8, 20))
+        label = "train" if j == occupied[0] else ""  # once in the legend
+        ax.plot(*body, color=BLUE, lw=5, solid_capstyle="butt", label=label)
     ax.set_aspect("equal")
     ax.set_axis_off()
     ax.legend(loc="upper center", bbox_to_anchor=(0.47, 0), ncols=3)
@@ -126,13 +158,14 @@ def segment_key(*, ax: Axes | None = None) -> Figure:
     """How segments and nodes are numbered, with one train on segment j."""
     figure, ax = figure_and_axes(ax, 1.4)
     ax.annotate("", (3.55, 0), (-0.3, 0), arrowprops={"arrowstyle": "-|>", "color": GREY})
-    ax.plot([0, 1, 3], [0] * 3, "|", color=INK, ms=14)
+    ax.plot([0, 1, 3], [0, 0, 0], "|", color=INK, ms=14)
     ax.plot(2, 0, "s", color=ORANGE, mec=INK, ms=11)
     ax.plot([1.25, 1.75], [0, 0], color=BLUE, lw=11, solid_capstyle="butt")
     for x, name in enumerate(["j-2", "j-1", "j", "j+1"]):
         ax.text(x, -0.45, f"node ${name}$", ha="center", va="top")
-        if x:
-            ax.text(x - 0.5, 0.35, f"segment ${name}$\n$b_{{{name}}}={int(x == 2)}$", ha="center")
+        if x > 0:  # the first node's segment is off the picture
+            trains = 1 if name == "j" else 0
+            ax.text(x - 0.5, 0.35, f"segment ${name}$\n$b_{{{name}}}={trains}$", ha="center")
     ax.set(xlim=(-0.45, 3.6), ylim=(-1, 1.4))
     ax.set_axis_off()
     return figure

@@ -1,63 +1,91 @@
 """Time-distance diagrams."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.transforms import ScaledTranslation
-from numpy.typing import ArrayLike
 
 from metro_repro import _checks as check
 from metro_repro._checks import Floats
+from metro_repro.plots import _arguments as arguments
 from metro_repro.plots._fonts import fonts_for
-from metro_repro.plots._style import BLUE, RED, figure_and_axes, short_name, styled
+from metro_repro.plots._paths import Window, entry_times, path_points, time_window
+from metro_repro.plots._style import BLUE, HEIGHT, RED, figure_and_axes, short_name, styled
 from metro_repro.traffic.line import Line, outbound_platforms
-from metro_repro.traffic.run import Run, TrainPath
+from metro_repro.traffic.run import Run
 
-_NAME = 0.125  # inches; the height of a station's name
-
-
-def path_points(
-    line: Line, path: TrainPath, run_time: Floats, ends: ArrayLike, window: tuple[float, float]
-) -> Floats:
-    """Rows of (time, position) that cover `window`, with NaN after each of the nodes `ends`."""
-    enter, at = path.arrival - run_time, line.position[path.node]
-    seen = (path.departure >= window[0]) & (enter <= window[1])
-    after = np.where(np.isin(path.node, ends), np.nan, at)
-    times = np.column_stack([enter, path.arrival, path.departure, path.departure])
-    places = np.column_stack([np.r_[0, line.position][path.node], at, at, after])
-    points = np.column_stack([times[seen].ravel(), places[seen].ravel()])
-    return points[np.diff(points, axis=0, prepend=np.inf).any(axis=1)]
+_NAME_HEIGHT = 0.125  # inches
+_CLEAR = 0.999  # of a name's height: one that is moved by just that must not fail by rounding
 
 
-def traces(run: Run, window: tuple[float, float]) -> list[Floats]:
+def traces(run: Run, window: Window) -> list[Floats]:
     """For each train, rows of (time, position) that cover `window`, with NaN between laps."""
-    last = run.line.n_segments - 1
+    last_node = run.line.n_segments - 1
     return [
-        path_points(run.line, path, run.run_time[path.k - 1, path.node], last, window)
+        path_points(run.line, path, entry_times(run, path), last_node, window)
         for path in run.paths()
     ]
 
 
-def _name_stations(
-    ax: Axes, names: Sequence[str], at: Floats, gap: float, stress: Sequence[str]
-) -> None:
-    """Label the stations that fit `gap` apart: first those in `stress`, then the two ends."""
+def distance_unit(line: Line) -> tuple[int, str]:
+    """The unit in which positions are drawn: its size in the line's own units, and its name."""
+    if line.segment_length is None:
+        return 1, "segments"
+    return 1000, "km"
+
+
+def _stressed_names(line: Line, stress: Sequence[str]) -> tuple[str, ...]:
+    """`stress`, checked."""
+    advice = "a list of the names of stations on the line"
+    if isinstance(stress, Mapping):
+        raise check.wrong("stress", stress, advice)
+    names = check.listed("stress", stress)
+    if not all(isinstance(name, str) and name in line.names for name in names):
+        raise check.wrong("stress", names, advice)
+    return names
+
+
+def _place_names(positions: Floats, stressed: Sequence[bool], gap: float) -> dict[int, float]:
+    """Where to write the name of each station that gets one, so that names are `gap` apart."""
+    last = len(positions) - 1
+
+    def priority(station: int) -> tuple[bool, bool]:
+        return stressed[station], station in (0, last)
+
     placed: dict[int, float] = {}
-    for i in sorted(range(len(at)), key=lambda i: (names[i] not in stress, 0 < i < len(at) - 1)):
-        near = [y for y in placed.values() if abs(y - at[i]) < gap]
-        y = near[0] + gap if near and names[i] in stress else at[i]  # step aside, if need be
-        if all(abs(y - other) > 0.999 * gap for other in placed.values()):
-            placed[i] = y
+    for station in sorted(range(len(positions)), key=priority, reverse=True):
+        y = positions[station]
+        in_the_way = [other for other in placed.values() if abs(other - y) < gap]
+        if in_the_way and stressed[station]:
+            y = in_the_way[0] + gap  # it steps aside, where another name would be left out
+        if all(abs(y - other) > _CLEAR * gap for other in placed.values()):
+            placed[station] = y
+    return placed
+
+
+def _name_stations(
+    figure: Figure, ax: Axes, names: Sequence[str], positions: Floats, stress: Sequence[str]
+) -> None:
+    """Make the stations the vertical axis. Those whose names have no room get only a tick."""
+    span = np.ptp(positions)
+    inches = figure.get_figheight() * ax.get_position().height
+    gap = span * _NAME_HEIGHT / inches  # a name's height, as a distance along the line
+    stressed = [name in stress for name in names]
+    placed = _place_names(positions, stressed, gap)
+
     shown = sorted(placed)
-    labels = [short_name(names[i]) for i in shown]
-    ax.set_yticks(at[shown], labels, fontsize=9, fontfamily=fonts_for(labels))
-    ax.set_yticks(np.delete(at, shown), minor=True)
-    for i, label in zip(shown, ax.get_yticklabels(), strict=True):
-        label.set_fontweight("bold" if names[i] in stress else "normal")
-        step = ScaledTranslation(0, (placed[i] - at[i]) / gap * _NAME, ax.figure.dpi_scale_trans)
-        label.set_transform(label.get_transform() + step)
+    labels = [short_name(names[station]) for station in shown]
+    ax.set_yticks(positions[shown], labels, fontsize=9, fontfamily=fonts_for(labels))
+    ax.set_yticks(np.delete(positions, shown), minor=True)
+    for station, label in zip(shown, ax.get_yticklabels(), strict=True):
+        label.set_fontweight("bold" if stressed[station] else "normal")
+        inches_aside = (placed[station] - positions[station]) / gap * _NAME_HEIGHT
+        shift = ScaledTranslation(0, inches_aside, figure.dpi_scale_trans)
+        label.set_transform(label.get_transform() + shift)
+    margin = span / 50
+    ax.set_ylim(positions[0] - margin, positions[-1] + margin)
 
 
 @styled
@@ -78,30 +106,33 @@ def time_distance(
     `train` picks out one entry of ``run.paths()``. Where names would overlap some are left out,
     but the stations in `stress` come first, and are in bold.
     """
+    check.instance("run", run, Run, "a Run, such as simulate(line, trains) or a Ride's .run")
     line = run.line
-    if not isinstance(stress, list | tuple | set) or not all(isinstance(x, str) for x in stress):
-        raise check.wrong("stress", stress, "a list of stations' names")
+    window = time_window(window, run.departure)
+    arguments.colour(colour)
     if train is not None:
-        check.single("train", check.finite("train", train))
-    if not isinstance(window, np.ndarray) and not window:
-        window = run.departure[0].max(), run.departure[-1].min()
+        train = check.count("train", train, 0, run.trains - 1)
+    stress = _stressed_names(line, stress)
+
     stops = outbound_platforms(line)
-    named = not whole_ring and len(stops) > 1 and all(line.names[node] for node in stops)
-    figure, ax = figure_and_axes(ax, max(3.4, min(9, 0.24 * len(stops) * named + 1)))
-    unit = 1 if line.segment_length is None else 1000
+    names = [line.names[node] for node in stops]
+    by_station = not whole_ring and len(stops) > 1 and all(names)
+    height = HEIGHT
+    if by_station:
+        height = np.clip(0.24 * len(stops) + 1, HEIGHT, 9)  # room for the names, within a page
+    figure, ax = figure_and_axes(ax, height)
+
+    unit, unit_name = distance_unit(line)
     for index, points in enumerate(traces(run, window)):
-        pen = (RED, 2.2) if index == train else (colour, 1.1)
-        ax.plot(points[:, 0] / 60, points[:, 1] / unit, color=pen[0], lw=pen[1])
-    if named:
-        at = line.position[stops] / unit
-        gap = np.ptp(at) * _NAME / (figure.get_figheight() * ax.get_position().height)
-        _name_stations(ax, [line.names[node] for node in stops], at, gap, stress)
-        ax.set_ylim(at[0] - np.ptp(at) / 50, at[-1] + np.ptp(at) / 50)
+        seconds, positions = points.T
+        if index == train:
+            ax.plot(seconds / 60, positions / unit, color=RED, lw=2.2)
+        else:
+            ax.plot(seconds / 60, positions / unit, color=colour, lw=1.1)
+    if by_station:
+        _name_stations(figure, ax, names, line.position[stops] / unit, stress)
     else:
-        ax.set(
-            ylim=(0, line.length / unit * 1.02),
-            ylabel=f"position ({'km' if unit > 1 else 'segments'})",
-        )
+        ax.set(ylim=(0, line.length / unit * 1.02), ylabel=f"position ({unit_name})")
     ax.grid(axis="y", which="both", alpha=0.25)
     ax.set(xlim=np.divide(window, 60), xlabel="time (min)", title=title)
     return figure
