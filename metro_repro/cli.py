@@ -16,8 +16,18 @@ from metro_repro.readers.survey import ROLES
 
 __all__ = ["main"]
 
+_BAD_INPUT = 2
+# A shell reports a program that a signal stopped as 128 plus the signal's number.
+_INTERRUPTED = 130
+_BROKEN_PIPE = 141
+
 _FIGURES = [
-    *(f"figure-{number}" for number in range(1, 7)),
+    "figure-1",
+    "figure-2",
+    "figure-3",
+    "figure-4",
+    "figure-5",
+    "figure-6",
     "table-2",
     "figure-5-platforms",
     "table-2-platforms",
@@ -37,7 +47,7 @@ _EXAMPLES = {
         "analyse feed.zip --route 14 --headway 90 --json",
     ],
 }
-_TABLE = """
+_TABLE_HELP = """
 
 a station table (metres to the next station; run_time, dwell and demand are optional):
   station,distance
@@ -48,12 +58,15 @@ a station table (metres to the next station; run_time, dwell and demand are opti
 
 class _Parser(argparse.ArgumentParser):
     def error(self, message: str) -> NoReturn:
-        self.exit(2, f"{self.prog}: error: {message}; see {self.prog} --help\n")
+        """One line, where argparse would print the whole usage first."""
+        self.exit(_BAD_INPUT, f"{self.prog}: error: {message}; see {self.prog} --help\n")
 
 
 def _examples(*commands: str) -> str:
-    lines = (f"  metro-repro {example}" for name in commands for example in _EXAMPLES[name])
-    return "\n".join(["examples:", *lines])
+    lines = ["examples:"]
+    for command in commands:
+        lines += [f"  metro-repro {example}" for example in _EXAMPLES[command]]
+    return "\n".join(lines)
 
 
 def _add_line_arguments(parser: argparse.ArgumentParser) -> None:
@@ -64,11 +77,12 @@ def _add_line_arguments(parser: argparse.ArgumentParser) -> None:
         nargs="?",
         type=Path,
         metavar="FILE",
-        help="a station table (CSV, TSV, xlsx) or a GTFS feed (zip, folder); default: Paris line "
-        "14",
+        help="a station table (CSV, TSV, xlsx) or a GTFS feed (zip, folder); "
+        "default: Paris line 14",
     )
     add("--route", metavar="R", help="the line, by id or name, if the file has several")
     add("--loop", action="store_true", help="the line is a circle")
+
     add = parser.add_argument_group("how to read the file").add_argument
     add(
         "--column",
@@ -84,40 +98,15 @@ def _add_line_arguments(parser: argparse.ArgumentParser) -> None:
     )
     add("--encoding", metavar="NAME", help="the file's text encoding, such as cp1251")
     add("--date", metavar="DAY", help="a feed's day, as 2026-03-31; default: a typical weekday")
+
     add = parser.add_argument_group("what the file does not give (defaults: line 14)").add_argument
     for name, (unit, meaning) in ASSUMPTIONS.items():
         add(flag(name), type=float, metavar="X", help=f"{meaning}; {DEFAULTS[name]:g} {unit}")
 
 
-def _parser() -> argparse.ArgumentParser:
-    raw = argparse.RawDescriptionHelpFormatter
-    parser = _Parser(
-        prog="metro-repro",
-        description="Max-plus traffic theory for metro lines, after Farhi et al. "
-        "(arXiv:1604.04593).",
-        epilog=_examples(*_EXAMPLES),
-        formatter_class=raw,
-        allow_abbrev=False,
-    )
-    parser.add_argument("--version", action="version", version=f"metro-repro {__version__}")
-    commands = parser.add_subparsers(dest="command", required=True)
-
-    def command(name: str, purpose: str, more: str = "") -> argparse.ArgumentParser:
-        return commands.add_parser(
-            name,
-            help=purpose,
-            description=purpose,
-            epilog=_examples(name) + more,
-            formatter_class=raw,
-            allow_abbrev=False,
-        )
-
-    add = command("verify", "recompute the paper's theorems, numbers and claims").add_argument
-    add("--json", action="store_true", help="print JSON in place of text")
-
-    figures = command("figures", "redraw the paper's figures for any line, with CSVs", _TABLE)
-    _add_line_arguments(figures)
-    add = figures.add_argument
+def _add_figures_arguments(parser: argparse.ArgumentParser) -> None:
+    _add_line_arguments(parser)
+    add = parser.add_argument
     add("--out", type=Path, required=True, metavar="DIR", help="the folder to write to")
     add(
         "--only",
@@ -130,9 +119,10 @@ def _parser() -> argparse.ArgumentParser:
     add("--format", choices=["png", "svg", "pdf"], default="png", help="default: png")
     add("--trains", type=int, metavar="M", help="the fleet in figure-1; default: the best")
 
-    analyse = command("analyse", "find the capacity of a metro line", _TABLE)
-    _add_line_arguments(analyse)
-    add = analyse.add_argument
+
+def _add_analyse_arguments(parser: argparse.ArgumentParser) -> None:
+    _add_line_arguments(parser)
+    add = parser.add_argument
     add(
         "--trains",
         type=int,
@@ -144,6 +134,38 @@ def _parser() -> argparse.ArgumentParser:
     add("--demand", type=float, metavar="X", help="passengers per second arriving at each platform")
     add("--json", action="store_true", help="print JSON in place of text")
     add("--out", type=Path, metavar="DIR", help="write the diagrams and their CSVs to this folder")
+
+
+def _parser() -> argparse.ArgumentParser:
+    parser = _Parser(
+        prog="metro-repro",
+        description="Max-plus traffic theory for metro lines, after Farhi et al. "
+        "(arXiv:1604.04593).",
+        epilog=_examples(*_EXAMPLES),
+        formatter_class=argparse.RawDescriptionHelpFormatter,  # keeps the examples' line breaks
+        allow_abbrev=False,
+    )
+    parser.add_argument("--version", action="version", version=f"metro-repro {__version__}")
+    commands = parser.add_subparsers(dest="command", required=True)
+
+    def command(name: str, purpose: str, more_help: str = "") -> argparse.ArgumentParser:
+        return commands.add_parser(
+            name,
+            help=purpose,
+            description=purpose,
+            epilog=_examples(name) + more_help,
+            formatter_class=argparse.RawDescriptionHelpFormatter,
+            allow_abbrev=False,
+        )
+
+    verify = command("verify", "recompute the paper's theorems, numbers and claims")
+    verify.add_argument("--json", action="store_true", help="print JSON in place of text")
+
+    figures = command("figures", "redraw the paper's figures for any line, with CSVs", _TABLE_HELP)
+    _add_figures_arguments(figures)
+
+    analyse = command("analyse", "find the capacity of a metro line", _TABLE_HELP)
+    _add_analyse_arguments(analyse)
     return parser
 
 
@@ -154,17 +176,20 @@ def main(argv: Sequence[str] | None = None) -> int:
         if not all(isinstance(word, str) for word in argv):
             raise check.wrong("argv", argv, 'a list of words, such as ["analyse", "--json"]')
     args = _parser().parse_args(argv)
-    if args.command == "figures":
-        args.only = args.only or _FIGURES
+    if args.command == "figures" and not args.only:
+        args.only = _FIGURES  # as argparse's default, this list would be appended to
     if isinstance(sys.stdout, io.TextIOWrapper):  # a name that the terminal cannot show is escaped
         sys.stdout.reconfigure(errors="backslashreplace")
     try:
-        return import_module(f"metro_repro.commands.{args.command}").run(args)
+        # Imported only now, so that no command waits for the libraries of another.
+        command = import_module(f"metro_repro.commands.{args.command}")
+        return command.run(args)
     except BrokenPipeError:  # the reader, such as `head`, has seen enough
+        # Python flushes the output as it exits, and would fail again on the closed pipe.
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
-        return 141
+        return _BROKEN_PIPE
     except (ValueError, OSError) as error:
         print(f"metro-repro: error: {error}", file=sys.stderr)
-        return 2
+        return _BAD_INPUT
     except KeyboardInterrupt:
-        return 130
+        return _INTERRUPTED
