@@ -1,15 +1,21 @@
-"""``metro-repro analyse``."""
+"""``metro-repro analyse``.
 
-import warnings
+`report` computes the numbers, as the JSON has them, and `text` puts them into words. Passengers
+have such a pair of modules too, `demand` and `demand_text`, and so do forks.
+"""
+
 from argparse import Namespace
 from dataclasses import replace
+from pathlib import Path
 
 from metro_repro import _checks as check
 from metro_repro.commands import flags, forks, report, text
-from metro_repro.commands.output import make_folder, print_json, status, warn
+from metro_repro.commands.demand import Demand
+from metro_repro.commands.entries import Report
+from metro_repro.commands.output import drawing_warnings, make_folder, print_json, status, warn
 from metro_repro.commands.reading import read
 from metro_repro.readers import Survey
-from metro_repro.traffic.phases import phase_diagram
+from metro_repro.traffic.phases import PhaseDiagram, phase_diagram
 
 
 def _read(args: Namespace) -> Survey:
@@ -18,42 +24,63 @@ def _read(args: Namespace) -> Survey:
     notes = survey.notes
     if survey.demand and args.demand is not None:
         notes += ("--demand replaces the table's demand.",)
-    idle = flags.without_effect(args, survey, bool(survey.demand) or args.demand is not None)
+    has_demand = bool(survey.demand) or args.demand is not None
+    idle = flags.without_effect(args, survey, has_demand)
     return replace(survey, notes=notes, warnings=(*survey.warnings, *idle))
+
+
+def _fleet(args: Namespace, diagram: PhaseDiagram, wanted: Report | None) -> int:
+    """The fleet to report on: the one given, or the one that --headway needs, or else the best."""
+    if args.trains is not None:
+        return args.trains
+    if wanted:
+        fleets = [wanted["trains"], wanted["serving_trains"], wanted["carrying_trains"]]
+        possible = [fleet for fleet in fleets if fleet is not None]
+        if possible:
+            return max(possible)
+    return diagram.optimal_trains
+
+
+def _draw(
+    folder: Path, survey: Survey, diagram: PhaseDiagram, demand: Demand | None, numbers: Report
+) -> None:
+    """Write both diagrams. What goes wrong is added to the warnings in `numbers`."""
+    from metro_repro.commands.diagrams import write_paths, write_phases  # matplotlib loads slowly
+
+    trains = numbers["trains"]
+    bottleneck = [place["to"] for place in numbers["bottleneck"]]
+    status("drawing")
+    with drawing_warnings(numbers["warnings"]):
+        write_phases(folder, diagram, trains, demand, survey.timetable)
+        write_paths(folder, survey.line, trains, demand, bottleneck)
+    status()
 
 
 def run(args: Namespace) -> int:
     if args.out:
         make_folder(args.out)
-    survey, boarding = _read(args), {name: flags.assumed(args, name) for name in flags.BOARDING}
-    line, diagram = survey.line, phase_diagram(survey.line)
+    survey = _read(args)
+    line = survey.line
+    diagram = phase_diagram(line)
+
+    boarding = {name: flags.assumed(args, name) for name in flags.BOARDING}
     rates = survey.demand if args.demand is None else args.demand
-    demand = None if rates is None else report.Demand(line, rates, **boarding)
-    wanted = args.headway and report.wanted_headway(diagram, demand, args.headway)
-    needed = wanted and max(
-        wanted[key] or 0 for key in ("trains", "serving_trains", "carrying_trains")
-    )
-    trains = (needed or diagram.optimal_trains) if args.trains is None else args.trains
+    demand = None if rates is None else Demand(line, rates, **boarding)
+    wanted = report.wanted_headway(diagram, demand, args.headway) if args.headway else None
+    trains = _fleet(args, diagram, wanted)
     check.count("--trains", trains, 0, line.n_segments)
+
     numbers = report.numbers(survey, diagram, trains, demand, boarding, wanted)
     numbers["junction"] = forks.numbers(survey, args, numbers["warnings"])
-
     if args.out:
-        from metro_repro.commands.diagrams import write_paths, write_phases
+        _draw(args.out, survey, diagram, demand, numbers)
 
-        status("drawing")
-        with warnings.catch_warnings(record=True) as caught:
-            warnings.filterwarnings("ignore", "Glyph|Matplotlib currently")  # ours says it once
-            write_phases(args.out, diagram, trains, demand, survey.timetable)
-            slowest = [place["to"] for place in numbers["bottleneck"]]
-            write_paths(args.out, line, trains, demand, slowest)
-        numbers["warnings"] += dict.fromkeys(str(warning.message) for warning in caught)
-        status()
     if args.json:
         print_json(numbers)
     else:
-        where = f"\n\nDiagrams and their CSVs are in {args.out}" if args.out else ""
-        print(text.text(numbers, survey, diagram) + where)
+        print(text.text(numbers, survey, diagram))
+        if args.out:
+            print(f"\nDiagrams and their CSVs are in {args.out}")
     for message in numbers["warnings"]:
         warn(message)
     return 0

@@ -1,7 +1,6 @@
 """``metro-repro figures``."""
 
 import sys
-import warnings
 from argparse import Namespace
 from collections.abc import Callable, Iterator
 from dataclasses import replace
@@ -9,7 +8,14 @@ from functools import partial
 
 from metro_repro import _checks as check
 from metro_repro.commands import ASSUMPTIONS, flag, flags
-from metro_repro.commands.output import make_folder, progress, warn, write_csv
+from metro_repro.commands.output import (
+    DPI,
+    drawing_warnings,
+    make_folder,
+    progress,
+    warn,
+    write_csv,
+)
 from metro_repro.commands.reading import read
 from metro_repro.paper import figures
 from metro_repro.paper.table1 import line14
@@ -22,10 +28,10 @@ def _drawers(args: Namespace, survey: Survey) -> dict[str, Callable[[], figures.
     line = survey.line
     trains = phase_diagram(line).optimal_trains if args.trains is None else args.trains
     check.count("--trains", trains, 0, line.n_segments)
-    graphed = None if line == line14() else line  # the book draws its graphs for the small ring
-    alpha = flags.assumed(args, "upload_rate")
-    surface = partial(figures.figure_5, line=line, upload_rate=alpha)
-    curves = partial(figures.table_2, line=line, upload_rate=alpha, demand=survey.demand)
+    graphed = None if line == line14() else line  # for line 14, the book's small ring stands in
+    upload_rate = flags.assumed(args, "upload_rate")
+    surface = partial(figures.figure_5, line=line, upload_rate=upload_rate)
+    curves = partial(figures.table_2, line=line, upload_rate=upload_rate, demand=survey.demand)
     return {
         "figure-1": partial(figures.figure_1, line=line, trains=trains),
         "figure-2": partial(figures.figure_2, line=graphed),
@@ -68,18 +74,19 @@ def run(args: Namespace) -> int:
     survey = read(args)
     drawers = _drawers(args, survey)
     problems = list(_warnings(args, survey))
-    names = list(dict.fromkeys(args.only))
+    names = list(dict.fromkeys(args.only))  # each once, in the order given
+
     written = []
-    with warnings.catch_warnings(record=True) as caught:
-        warnings.filterwarnings("ignore", "Glyph|Matplotlib currently")  # ours says it once
+    with drawing_warnings(problems):
         for name in progress(names, len(names), "drawing figures"):
             drawing = drawers[name]()
-            written.append(args.out / f"{name}.{args.format}")
-            drawing.figure.savefig(written[-1], dpi=200)
+            picture = args.out / f"{name}.{args.format}"
+            drawing.figure.savefig(picture, dpi=DPI)
+            written.append(picture)
             if drawing.numbers:
-                written.append(args.out / f"{name}.csv")
-                write_csv(written[-1], drawing.numbers)
-    problems += dict.fromkeys(str(warning.message) for warning in caught)
+                table = args.out / f"{name}.csv"
+                write_csv(table, drawing.numbers)
+                written.append(table)
 
     print(*written, sep="\n")
     if args.file:

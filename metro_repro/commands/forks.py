@@ -1,21 +1,20 @@
-"""What ``metro-repro analyse`` says of a line with a fork: its numbers, and its rows of text."""
+"""The numbers that ``metro-repro analyse`` reports about a line with a fork."""
 
 from argparse import Namespace
+from collections.abc import Sequence
 from dataclasses import replace
-from functools import cache, partial
 from math import floor, inf
-from typing import Any
 
 import numpy as np
 
 from metro_repro import junction
-from metro_repro.commands.report import finite, in_words, place
+from metro_repro._checks import Ints
+from metro_repro._rounding import ROUNDING
+from metro_repro.commands.entries import Report, finite, place
 from metro_repro.junction import Junction
-from metro_repro.readers import Survey
-from metro_repro.readers.survey import counted, listing
+from metro_repro.readers import Survey, Timetable
 from metro_repro.traffic.line import turnaround
 
-Report = dict[str, Any]
 MAX_SEGMENTS = 3_000  # beyond which a search over all the fleets takes too long
 
 
@@ -32,162 +31,156 @@ def with_pattern(survey: Survey, pattern: str | None) -> Survey:
     try:
         fork = replace(survey.junction, pattern=tuple(map(int, turns)))
     except ValueError as error:
-        raise ValueError(f"--{error}") from None
+        raise ValueError(f"--{error}") from None  # the message begins with "pattern"
     return replace(survey, junction=fork, notes=(*survey.notes, "--pattern sets the pattern."))
+
+
+def _platforms(fork: Junction, part: int) -> Ints:
+    """The nodes of a part's platforms. Part 0 is the trunk."""
+    return np.flatnonzero(fork.line.is_platform & (fork.part == part))
+
+
+def _from_terminus(platforms: list[str]) -> dict[str, float]:
+    """How far each station of a part is from its terminus, given its platforms in running order."""
+    turn = turnaround(platforms) or len(platforms) // 2
+    arriving = platforms[:turn]
+    leaving = platforms[turn:]
+    # A station may be served one way only, so its distance is taken as a share of its way.
+    distance = {}
+    for way in arriving[::-1], leaving:
+        hops = max(len(way) - 1, 1)
+        for i, name in enumerate(way):
+            distance[name] = i / hops
+    return distance
 
 
 def _stations(fork: Junction) -> list[list[str]]:
     """The trunk's from its terminus to the fork, then each branch's from the fork outwards."""
-    found = []
-    for u in range(len(fork.sizes)):
-        names = [
-            fork.line.names[j] for j in np.flatnonzero(fork.line.is_platform & (fork.part == u))
-        ]
-        turn = turnaround(names) or len(names) // 2
-        # How far each station is from the terminus, as a share of its way. Some are on one only.
-        ways = names[:turn][::-1], names[turn:]
-        far = {name: i / max(len(way) - 1, 1) for way in ways for i, name in enumerate(way)}
-        found.append(sorted(far, key=far.__getitem__, reverse=u > 0))
-    return found
+    stations = []
+    for part in range(len(fork.sizes)):
+        platforms = [fork.line.names[node] for node in _platforms(fork, part)]
+        distance = _from_terminus(platforms)
+        stations.append(sorted(distance, key=distance.__getitem__, reverse=part > 0))
+    return stations
 
 
 class _Fleets:
     """The best split of each fleet, searched for when it is first needed."""
 
     def __init__(self, fork: Junction) -> None:
-        self.fork, self.split = fork, cache(partial(junction.best_split, fork))
+        self.fork = fork
+        self._splits: dict[int, tuple[int, ...]] = {}
+
+    def split(self, trains: int) -> tuple[int, ...]:
+        if trains not in self._splits:
+            self._splits[trains] = junction.best_split(self.fork, trains)
+        return self._splits[trains]
 
     def headway(self, trains: int) -> float:
         return junction.headway(self.fork, self.split(trains))
 
     def least(self, seconds: float) -> int | None:
         """The least fleet whose headway is `seconds` or less."""
-        fork, most = self.fork, seconds * (1 + 1e-12)
-        if most < fork.segment_limits.max():
+        fork = self.fork
+        longest = seconds * (1 + ROUNDING)
+        if longest < fork.segment_limits.max():
             return None
         # Between them the trains must make the mean round trip, and so must the gaps.
-        trains, gaps = (x @ fork.visits / fork.visits[0] / most for x in (fork.travel, fork.safety))
-        fleets = range(max(floor(trains), 1), fork.line.n_segments - floor(gaps) + 1)
-        return next((m for m in fleets if self.headway(m) <= most), None)
+        # That rules out the smallest and the largest fleets, with no search.
+        mean_travel = fork.travel @ fork.visits / fork.visits[0]
+        mean_safety = fork.safety @ fork.visits / fork.visits[0]
+        fewest = max(floor(mean_travel / longest), 1)
+        most = fork.line.n_segments - floor(mean_safety / longest)
+        for trains in range(fewest, most + 1):
+            if self.headway(trains) <= longest:
+                return trains
+        return None
 
-    def best(self) -> float:
+    def min_headway(self) -> float:
         """The least headway of any fleet."""
         limit = float(self.fork.segment_limits.max())
+        if self.least(limit):  # none can beat the slowest segment
+            return limit
         fleets = range(1, self.fork.line.n_segments)
-        return limit if self.least(limit) else min(map(self.headway, fleets), default=inf)
+        return min(map(self.headway, fleets), default=inf)
 
 
-def _limit(fork: Junction, split: tuple[int, ...], stations: list[list[str]]) -> Report:
-    limit, places = junction.bottleneck(fork, split), []
-    for j in limit.nodes:
-        u = int(fork.part[j])
-        where, own = place(fork.line, j), fork.line.is_platform & (fork.part == u)
-        if not own[:j].any():  # the hop began in another part
-            where["from"] = stations[0][-1] if u else "a branch"
-        if not own[j:].any():
-            where["to"] = stations[0][-1]
-        places.append(where | {"part": u})
+def _bottleneck(fork: Junction, split: tuple[int, ...], fork_station: str) -> Report:
+    """What sets the headway under `split`, and where."""
+    limit = junction.bottleneck(fork, split)
+    places = []
+    for node in limit.nodes:
+        part = int(fork.part[node])
+        platforms = _platforms(fork, part)
+        where = place(fork.line, node)
+        # `place` takes the parts for one ring, and so is wrong where a hop joins two of them.
+        if not np.any(platforms < node):
+            where["from"] = fork_station if part > 0 else "a branch"
+        if not np.any(platforms >= node):
+            where["to"] = fork_station
+        places.append(where | {"part": part})
     return {"kind": limit.kind, "branches": list(limit.branches), "places": places}
+
+
+def _timetable(parts: Sequence[Timetable], fleets: _Fleets, model_trains: int | None) -> Report:
+    """The feed's service on each part, and the fleet that the model needs for the trunk's peak."""
+    return {
+        "peak_headway_s": [part.peak_headway for part in parts],
+        "trains_moving": [part.trains_moving for part in parts],
+        "model_trains": model_trains,
+        "model_split": list(fleets.split(model_trains)) if model_trains else None,
+    }
 
 
 def numbers(survey: Survey, args: Namespace, warnings: list[str]) -> Report | None:
     """The keys of ``junction``. If it cannot be solved this is None, and `warnings` is told why."""
-    if not (fork := survey.junction):
+    fork = survey.junction
+    if fork is None:
         return None
-    fleets, stations = _Fleets(fork), _stations(fork)
-    peak = survey.part_timetables[0].peak_headway if survey.part_timetables else None
+    if fork.line.n_segments > MAX_SEGMENTS:
+        warnings.append(f"the junction is left out: it has more than {MAX_SEGMENTS:,} segments")
+        return None
+    timetables = survey.part_timetables
+    peak = timetables[0].peak_headway if timetables else None
+
+    fleets = _Fleets(fork)
     try:
-        if fork.line.n_segments > MAX_SEGMENTS:
-            raise ValueError(f"it has more than {MAX_SEGMENTS:,} segments")
-        least = fleets.best()
-        capacity = fleets.least(least)
-        wanted, at_peak = (seconds and fleets.least(seconds) for seconds in (args.headway, peak))
-        trains = (wanted or capacity or 0) if args.trains is None else args.trains
-        split, at_limit = fleets.split(trains), fleets.split(capacity or 0)
-    except ValueError as error:
+        min_headway = fleets.min_headway()
+        capacity_trains = fleets.least(min_headway)
+        wanted_trains = fleets.least(args.headway) if args.headway else None
+        peak_trains = fleets.least(peak) if peak else None
+        trains = args.trains
+        if trains is None:
+            trains = wanted_trains or capacity_trains or 0
+        split = fleets.split(trains)
+        capacity_split = fleets.split(capacity_trains or 0)
+    except ValueError as error:  # there are too many splits to search
         warnings.append(f"the junction is left out: {error}")
         return None
-    if peak and not at_peak:
+    if peak and not peak_trains:
         warnings.append(
             f"the timetable runs a train every {peak:.1f} s on the trunk, and the junction allows "
-            f"one every {least:.1f} s, so the pattern or some assumed value is wrong"
+            f"one every {min_headway:.1f} s, so the pattern or some assumed value is wrong"
         )
-    h, timetable = junction.headway(fork, split), None
-    if survey.part_timetables:
-        timetable = {
-            "peak_headway_s": [part.peak_headway for part in survey.part_timetables],
-            "trains_moving": [part.trains_moving for part in survey.part_timetables],
-            "model_trains": at_peak,
-            "model_split": at_peak and list(fleets.split(at_peak)),
-        }
-    factors = fork.visits[0] / fork.visits[1:]
+
+    trunk, *branches = _stations(fork)
+    h = junction.headway(fork, split)
+    branch_factors = fork.visits[0] / fork.visits[1:]  # a branch's headway over the trunk's
     return {
-        "trunk": stations[0],
-        "branches": stations[1:],
+        "trunk": trunk,
+        "branches": branches,
         "pattern": list(fork.pattern),
         "segments": list(fork.sizes),
         "round_trip_s": (fork.travel[0] + fork.travel[1:]).tolist(),
-        "min_headway_s": least,
-        "min_branch_headway_s": (least * factors).tolist(),
-        "bottleneck": _limit(fork, at_limit, stations),
-        "capacity_trains": capacity,
+        "min_headway_s": min_headway,
+        "min_branch_headway_s": (min_headway * branch_factors).tolist(),
+        "bottleneck": _bottleneck(fork, capacity_split, trunk[-1]),
+        "capacity_trains": capacity_trains,
         "trains": trains,
         "best_split": list(split),
         "headway_s": finite(h),
-        "branch_headway_s": [finite(h * factor) for factor in factors],
-        "limited_by": _limit(fork, split, stations),
-        "wanted": args.headway and {"headway_s": args.headway, "trains": wanted},
-        "timetable": timetable,
+        "branch_headway_s": [finite(h * factor) for factor in branch_factors],
+        "limited_by": _bottleneck(fork, split, trunk[-1]),
+        "wanted": {"headway_s": args.headway, "trains": wanted_trains} if args.headway else None,
+        "timetable": _timetable(timetables, fleets, peak_trains) if timetables else None,
     }
-
-
-def _each(values: list[Any], form: str) -> str:
-    """A value for the trunk and for each branch."""
-    parts = ["the trunk", *(f"branch {u}" for u in range(1, len(values)))]
-    said = ("too few" if value is None else form.format(value) for value in values)
-    return ", ".join(f"{value} on {part}" for value, part in zip(said, parts, strict=True))
-
-
-def _cause(limit: Report) -> str:
-    branches = " and ".join(f"branch {u}" for u in limit["branches"])
-    places = listing((in_words(p, p["from"] == p["to"]) for p in limit["places"]), 3, "; ")
-    return {
-        "trunk segment": f"a segment of the trunk: {places}",
-        "branch segment": f"a segment of {branches}: {places}",
-        "junction": f"the segments where the parts meet: {places}",
-        "round trip": f"the round trip over {branches}",
-        "congestion": f"congestion on the trunk and {branches}",
-        "imbalance": f"{branches}, of which one is starved and one jammed",
-        "deadlock": "a deadlock",
-    }[limit["kind"]]
-
-
-def rows(j: Report) -> list[tuple[str, str]]:
-    """The report's first block, from the keys of ``junction``."""
-    trunk = j["trunk"]
-    found = [("Trunk", f"{trunk[0]} to the fork at {trunk[-1]}: {counted(len(trunk), 'station')}")]
-    for u, (names, lap) in enumerate(zip(j["branches"], j["round_trip_s"], strict=True), start=1):
-        said = f"to {names[-1]}: {counted(len(names), 'station')}; round trip {lap:.1f} s"
-        found.append((f"Branch {u}", said))
-    found += [
-        ("Pattern", f"trains serve the branches {', '.join(map(str, j['pattern']))} in turn"),
-        ("Minimum headway", _each([j["min_headway_s"], *j["min_branch_headway_s"]], "{:.1f} s")),
-        ("Bottleneck", _cause(j["bottleneck"])),
-        ("Best fleet", f"{counted(j['capacity_trains'], 'train')}: the least that reach the limit"),
-    ]
-    if wanted := j["wanted"]:
-        said = wanted["trains"] and f"needs {counted(wanted['trains'], 'train')}"
-        found.append((f"Headway of {wanted['headway_s']:g} s", said or "no fleet runs that often"))
-    pace = "no train moves (deadlock)"
-    if j["headway_s"]:
-        pace = "a train every " + _each([j["headway_s"], *j["branch_headway_s"]], "{:.1f} s")
-        pace += f"; set by {_cause(j['limited_by'])}" * (j["limited_by"] != j["bottleneck"])
-    found.append((f"With {counted(j['trains'], 'train')}", pace))
-    found.append(("  best split", _each(j["best_split"], "{}")))
-    if t := j["timetable"]:
-        found.append(("Timetable's peak", _each(t["peak_headway_s"], "{:.1f} s")))
-        found.append(("  trains moving", f"at most {_each(t['trains_moving'], '{}')}"))
-        if t["model_trains"]:
-            said = f"needs {t['model_trains']} for that headway on the trunk, counting those that "
-            found.append(("  the model", f"{said}turn round: {_each(t['model_split'], '{}')}"))
-    return found

@@ -1,15 +1,19 @@
-"""CSV files, JSON and progress."""
+"""CSV files, JSON, warnings and progress."""
 
 import csv
 import json
 import sys
+import warnings
 from collections.abc import Iterable, Iterator, Mapping
+from contextlib import contextmanager
 from pathlib import Path
 from typing import Any, TypeVar
 
 T = TypeVar("T")
 
 FORMAT_VERSION = 1
+DPI = 200  # of every picture that is saved
+_FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r")  # a spreadsheet would run such a cell
 
 
 def print_json(report: Mapping[str, object]) -> None:
@@ -18,9 +22,11 @@ def print_json(report: Mapping[str, object]) -> None:
 
 
 def _cell(value: object) -> object:
-    if isinstance(value, str):  # a spreadsheet would run a cell that starts like a formula
-        return f"'{value}" if value.startswith(("=", "+", "-", "@", "\t", "\r")) else value
-    return f"{value:z.10g}" if isinstance(value, float) else value
+    if isinstance(value, str) and value.startswith(_FORMULA_STARTS):
+        return f"'{value}"
+    if isinstance(value, float):
+        return f"{value:z.10g}"  # z writes −0 as 0
+    return value
 
 
 def write_csv(path: Path, columns: Mapping[str, Iterable[Any]]) -> None:
@@ -28,7 +34,8 @@ def write_csv(path: Path, columns: Mapping[str, Iterable[Any]]) -> None:
     with path.open("w", encoding="utf-8", newline="") as file:
         writer = csv.writer(file)
         writer.writerow(columns)
-        writer.writerows(map(_cell, row) for row in zip(*columns.values(), strict=True))
+        for row in zip(*columns.values(), strict=True):
+            writer.writerow(map(_cell, row))
 
 
 def make_folder(path: Path) -> None:
@@ -41,6 +48,16 @@ def make_folder(path: Path) -> None:
 def warn(message: str) -> None:
     """A line on standard error."""
     print(f"metro-repro: warning: {message}", file=sys.stderr)
+
+
+@contextmanager
+def drawing_warnings(messages: list[str]) -> Iterator[None]:
+    """Add what is warned of while drawing to `messages`, each once, and do not print it."""
+    with warnings.catch_warnings(record=True) as caught:
+        # matplotlib warns of each letter that its font lacks. Our own warning says it once.
+        warnings.filterwarnings("ignore", "Glyph|Matplotlib currently")
+        yield
+    messages.extend(dict.fromkeys(str(warning.message) for warning in caught))
 
 
 def status(text: str = "") -> None:

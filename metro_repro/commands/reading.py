@@ -26,7 +26,9 @@ def read(args: Namespace) -> Survey:
             date=args.date,
         )
     except ValueError as error:
-        raise ValueError(str(error).replace(" segment_length (", " --segment-length (")) from None
+        # The reader names its own argument, which the user knows as a flag.
+        message = str(error).replace(" segment_length (", " --segment-length (")
+        raise ValueError(message) from None
     finally:
         status()
     return replace(survey, warnings=(*unlikely, *survey.warnings))

@@ -12,6 +12,7 @@ from metro_repro.paper.checks.exhibits import EXHIBITS
 from metro_repro.paper.claims import CLAIMS, Result, verify
 
 _WIDTH = 80
+_LABEL_WIDTH = 12
 _READINGS = (
     "The paper tunes its control to a mean dwell, which can be taken over all nodes or over "
     "platforms only. A claim about that control must pass under both readings."
@@ -29,35 +30,48 @@ def _wrapped(text: str, lead: str = "") -> str:
     return lines.replace("\N{NO-BREAK SPACE}", " ")
 
 
+def _entry(entry: scorecard.Entry) -> str:
+    rows = list(entry.sentences)
+    if entry.numbers:
+        rows.append(("Numbers", entry.numbers))
+    lines = [_wrapped(f"{entry.claim} [{entry.verdict}] (Chapter {entry.chapter})")]
+    for label, text in rows:
+        lines.append(_wrapped(text, lead="  " + f"{label}:".ljust(_LABEL_WIDTH)))
+    return "\n".join(lines)
+
+
 def _paragraphs(results: Sequence[Result]) -> Iterator[str]:
     yield scorecard.tally(results)
     for opening, counts in scorecard.summary(results).items():
-        yield "\n".join([opening, *(_wrapped(f"{n}: {what}.", "  - ") for n, what in counts)])
+        bullets = [_wrapped(f"{count}: {meaning}.", lead="  - ") for count, meaning in counts]
+        yield "\n".join([opening, *bullets])
     yield _wrapped(_READINGS)
     for heading, entries in scorecard.sections(results):
-        yield f"\n{heading}\n{'=' * len(heading)}"
+        underline = "=" * len(heading)
+        yield f"\n{heading}\n{underline}"
         for entry in entries:
-            rows = entry.sentences + [("Numbers", entry.numbers)] * bool(entry.numbers)
-            title = _wrapped(f"{entry.claim} [{entry.verdict}] (Chapter {entry.chapter})")
-            yield "\n".join(
-                [title, *(_wrapped(text, f"  {label + ':':12}") for label, text in rows)]
-            )
+            yield _entry(entry)
     yield scorecard.tally(results)  # again, since the first has scrolled away
+
+
+def _untested() -> Iterator[dict[str, object]]:
+    for section in SECTIONS:
+        for remark in section.untested:
+            yield asdict(remark) | {"section": section.number}
 
 
 def run(args: Namespace) -> int:
     results = list(progress(verify(), len(CLAIMS), "checking claims"))
     passed = all(result.passed for result in results)
     if args.json:
-        untested = [asdict(r) | {"section": s.number} for s in SECTIONS for r in s.untested]
         report = {
             "passed": passed,
-            "claims": list(map(asdict, results)),
-            "untested": untested,
+            "claims": [asdict(result) for result in results],
+            "untested": list(_untested()),
             "results": scorecard.verdicts(results),
-            "figures": list(map(asdict, EXHIBITS)),
+            "figures": [asdict(exhibit) for exhibit in EXHIBITS],
         }
         print_json(report)
     else:
         print(*_paragraphs(results), sep="\n\n")
-    return int(not passed)
+    return 0 if passed else 1

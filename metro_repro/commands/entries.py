@@ -1,0 +1,48 @@
+"""What all parts of the report of ``metro-repro analyse`` are made of."""
+
+from typing import Any
+
+import numpy as np
+
+from metro_repro._checks import Floats
+from metro_repro._rounding import exceeds
+from metro_repro.traffic.line import Line
+
+Report = dict[str, Any]  # the JSON, or a part of it
+Row = tuple[str, str]  # a label, and the text beside it
+
+MOST_NAMED = 3  # places in one row of text; the rest are only counted
+
+
+def finite(value: float) -> float | None:
+    """JSON has no infinity, so None stands for it."""
+    return float(value) if np.isfinite(value) else None
+
+
+def least_fleet(headways: Floats, wanted: float = np.inf) -> int | None:
+    """The first of the fleets 0, 1, 2, … that has a headway, of `wanted` or less."""
+    enough = np.isfinite(headways) & ~exceeds(headways, wanted)
+    return int(enough.argmax()) if enough.any() else None
+
+
+def place(line: Line, segment: int) -> Report:
+    """The stations between which a segment lies."""
+    platforms_before = int(np.searchsorted(line.platforms, segment))
+    # The line is a ring, so both indices may wrap round.
+    behind = line.platforms[platforms_before - 1]
+    ahead = line.platforms[platforms_before % line.n_platforms]
+    return {
+        "segment": segment,
+        "from": line.names[behind],
+        "to": line.names[ahead],
+        "at_platform": bool(line.is_platform[segment]),
+    }
+
+
+def in_words(place: Report, turning: bool) -> str:
+    """A `place` for people to read. `turning` says that it is a turnaround."""
+    if turning:
+        return f"{place['to']}, turning round"
+    if place["at_platform"]:
+        return f"{place['to']}, arriving from {place['from']}"
+    return f"between {place['from']} and {place['to']}"
