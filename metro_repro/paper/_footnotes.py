@@ -18,23 +18,30 @@ def _stations(line: Line) -> list[str]:
     return [line.names[node] for node in line.platforms]
 
 
+def _name(line: Line) -> str:
+    outbound = [line.names[node] for node in outbound_platforms(line)]
+    named = [name for name in outbound if name]
+    has_no_way_back = len(outbound) == line.n_platforms
+    if named and has_no_way_back:
+        return f"The ring through {named[0]}"
+    if outbound and outbound[0]:
+        return f"{outbound[0]} to {outbound[-1]}"
+    return "An unnamed line"
+
+
 def line(line: Line) -> str:
     """The line's ends, its size, and the time of its slowest segment."""
     if line == line14():
         return ""
-    out = [line.names[node] for node in outbound_platforms(line)]
-    name = "An unnamed line"
-    if any(out) and len(out) == line.n_platforms:
-        name = f"The ring through {next(filter(None, out))}"
-    elif out and out[0]:
-        name = f"{out[0]} to {out[-1]}"
-    slowest = maxplus_terms(line, 1)[1]
-    return f"{name}, with {line.n_segments} segments and a minimum headway of {slowest:.1f} s."
+    _, slowest, _ = maxplus_terms(line, 1)  # this term is the same for any fleet
+    size = f"{line.n_segments} segments and a minimum headway of {slowest:.1f} s"
+    return f"{_name(line)}, with {size}."
 
 
 def upload_rate(rates: ArrayLike) -> str:
     """The upload rate, or the range of those of the platforms."""
-    least, most = np.min(rates), np.max(rates)
+    least = np.min(rates)
+    most = np.max(rates)
     if least == most == UPLOAD_RATE:
         return ""
     span = f"{least:g}" if least == most else f"{least:g} to {most:g}"

@@ -70,60 +70,77 @@ class Result:
         if value is None:
             return "error"
         # What lies below a millionth is rounding, and differs between machines.
-        return f"{round(value, 6):.{5 if self.expected else 2}g}"
+        rounded = round(value, 6)
+        digits = 5 if self.expected else 2  # of a gap from 0, only the size matters
+        return f"{rounded:.{digits}g}"
+
+    def _compared(self, ours: float | None, expected: float) -> str:
+        if expected == self.paper:
+            return self._shown(ours)
+        return f"{self._shown(ours)} (our correction {expected:.5g})"
 
     def numbers(self) -> str:
         """The quantity compared and its values, in one line."""
-
-        def compared(ours: float | None, expected: float) -> str:
-            corrected = f" (our correction {expected:.5g})" if expected != self.paper else ""
-            return self._shown(ours) + corrected
-
-        ours = compared(self.ours, self.expected)
+        ours = self._compared(self.ours, self.expected)
         if self.expected_platforms is not None:
-            platforms = compared(self.ours_platforms, self.expected_platforms)
-            same = ours == platforms
-            ours += " under both readings" if same else f" all-nodes, {platforms} platform"
-        margin = f"; tolerance {self.tolerance:g}" if self.tolerance else ""
-        claimed, found = ("claimed", "found") if self.section == OURS else ("paper", "ours")
-        return f"{self.measure}; {claimed} {self.paper:g}; {found} {ours}{margin}"
+            platforms = self._compared(self.ours_platforms, self.expected_platforms)
+            if ours == platforms:
+                ours = f"{ours} under both readings"
+            else:
+                ours = f"{ours} all-nodes, {platforms} platform"
+        if self.section == OURS:
+            said = f"{self.measure}; claimed {self.paper:g}; found {ours}"
+        else:
+            said = f"{self.measure}; paper {self.paper:g}; ours {ours}"
+        if self.tolerance:
+            said += f"; tolerance {self.tolerance:g}"
+        return said
 
 
-def _checked(c: Claim, section: str, evidence: Evidence) -> Result:
-    expected = c.paper if c.correction is None else c.correction
-    result = Result(
-        c.claim,
-        c.measure,
-        c.chapter,
-        c.paper,
-        None,
-        expected,
-        c.tolerance,
+def _finite(value: float) -> float:
+    """Raise a ValueError for inf or NaN. No comparison with a tolerance would catch a NaN."""
+    return float(np.asarray_chkfinite(value))
+
+
+def _checked(claim: Claim, section: str, evidence: Evidence) -> Result:
+    expected = claim.paper if claim.correction is None else claim.correction
+    result = Result(  # failed, until the check has passed
+        claim=claim.claim,
+        measure=claim.measure,
+        chapter=claim.chapter,
+        paper=claim.paper,
+        ours=None,
+        expected=expected,
+        tolerance=claim.tolerance,
         passed=False,
         verdict=FAILED,
-        note=c.note,
+        note=claim.note,
         section=section,
-        says=c.says,
-        part_of=c.part_of or c.claim,
-        place=c.place,
+        says=claim.says,
+        part_of=claim.part_of or claim.claim,
+        place=claim.place,
     )
     try:
-        finding = c.check(evidence)
-        ours = float(np.asarray_chkfinite(finding.value))
-        result, misses = replace(result, ours=ours), [ours - expected]
-        if finding.platforms is not None:
-            ours = float(np.asarray_chkfinite(finding.platforms))
-            expected = expected if c.correction_platforms is None else c.correction_platforms
-            result = replace(result, ours_platforms=ours, expected_platforms=expected)
-            misses.append(ours - expected)
+        finding = claim.check(evidence)
+        ours = _finite(finding.value)
+        ours_platforms = None if finding.platforms is None else _finite(finding.platforms)
     except ValueError as error:
         found = f"The check could not be completed: {error}."
-        return replace(result, ours=None, note=str(error), found=found)
-    miss = max(map(abs, misses))
-    if miss > c.tolerance:
+        return replace(result, note=str(error), found=found)
+
+    result = replace(result, ours=ours)
+    miss = abs(ours - expected)
+    if ours_platforms is not None:
+        correction = claim.correction_platforms
+        expected_platforms = expected if correction is None else correction
+        result = replace(
+            result, ours_platforms=ours_platforms, expected_platforms=expected_platforms
+        )
+        miss = max(miss, abs(ours_platforms - expected_platforms))
+    if miss > claim.tolerance:
         found = f"The check fails: our value is {miss:.3g} away from the one expected."
         return replace(result, found=found)
-    return replace(result, passed=True, verdict=c.verdict, found=finding.sentence)
+    return replace(result, passed=True, verdict=claim.verdict, found=finding.sentence)
 
 
 def verify() -> Iterator[Result]:

@@ -15,7 +15,8 @@ ASYMMETRIC_DEMAND = _OUTBOUND + _RETURN
 
 def _stretched(profile: tuple[float, ...], count: int) -> Floats:
     """`count` evenly spaced readings of `profile`, from its first value to its last."""
-    return np.interp(np.linspace(0, len(profile) - 1, count), range(len(profile)), profile)
+    places = np.linspace(0, len(profile) - 1, count)
+    return np.interp(places, range(len(profile)), profile)
 
 
 def asymmetric_demand(line: Line) -> Floats:
@@ -32,11 +33,14 @@ def asymmetric_demand(line: Line) -> Floats:
     count = line.n_platforms
     if not count:
         raise ValueError("line has no platform, so there is nowhere to put a demand")
-    out = len(outbound_platforms(line))
-    if out < count:
-        rates = np.r_[_stretched(_OUTBOUND, out), _stretched(_RETURN, count - out)]
-    else:
+    outbound = len(outbound_platforms(line))
+    if outbound < count:
+        way_out = _stretched(_OUTBOUND, outbound)
+        way_back = _stretched(_RETURN, count - outbound)
+        rates = np.concatenate([way_out, way_back])
+    else:  # a circle
         rates = _stretched(ASYMMETRIC_DEMAND, count)
+    # For a mean of 1 the rates must add up to `count`.
     rates[0] = min(rates[0], count)
     if count > 1 and not np.isclose(rates.mean(), 1):
         rates[1:] *= (count - rates[0]) / rates[1:].sum()
@@ -58,9 +62,12 @@ def small_fork() -> Junction:
     >>> small_fork().travel
     array([120., 110., 260.])
     """
-    travel = [40, 20, 40, 20, 40, 30, 40, 40, *[30] * 6, 40]
-    dwell = [20 * (seconds == 40) for seconds in travel]
-    line = Line([t - w for t, w in zip(travel, dwell, strict=True)], dwell, min_safety=20)
+    trunk = [40, 20, 40, 20]
+    short_branch = [40, 30, 40]
+    long_branch = [40, 30, 30, 30, 30, 30, 30, 40]
+    travel = np.array(trunk + short_branch + long_branch)
+    dwell = np.where(travel == 40, 20, 0)  # the segments of 40 s end at platforms
+    line = Line(travel - dwell, dwell, min_safety=20)
     return Junction(line, sizes=(4, 3, 8))
 
 

@@ -1,6 +1,7 @@
 """Measurements that the figures, the claims and the chapters share."""
 
 from collections.abc import Iterable
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -27,6 +28,13 @@ __all__ = [
     "simulated_sweep",
 ]
 
+# What becomes of a delay of 1 s, in seconds.
+_NO_GROWTH = 1.001  # a delay that is only handed on may come out a little above 1 by rounding
+_LARGE_DELAY = 100
+
+# A run only approaches its steady values, so service within this share of the best counts as that.
+_NEAR_ENOUGH = 0.01
+
 
 def averages(line: Line, trains: Iterable[int], departures: int) -> dict[str, Floats]:
     """Means over all nodes and the second half of a run, with one entry per fleet.
@@ -36,7 +44,8 @@ def averages(line: Line, trains: Iterable[int], departures: int) -> dict[str, Fl
     """
 
     def measure(run: Run) -> dict[str, float]:
-        late, h = slice(departures // 2, None), run.mean_headway()
+        late = slice(departures // 2, None)
+        h = run.mean_headway()
         return {
             "trains": run.trains,
             "headway": h,
@@ -52,6 +61,11 @@ def averages(line: Line, trains: Iterable[int], departures: int) -> dict[str, Fl
     if not rows:
         raise ValueError("trains is empty; it must list at least one fleet")
     return {key: np.array([row[key] for row in rows]) for key in rows[0]}
+
+
+def dwell_share(line: Line, trains: ArrayLike, reference_dwell: str) -> Any:
+    """w* / h̃ for each fleet. The threshold of demand is α times that, so we take α = 1."""
+    return demand_threshold(line, trains, upload_rate=1, reference_dwell=reference_dwell)
 
 
 def simulated_sweep(
@@ -71,12 +85,13 @@ def simulated_sweep(
     fleets = [moving_fleet(line, m) for m in check.listed("trains", trains)]
     rates = check.non_negative("demand", demand)
     levels = check.non_negative("factors", check.listed("factors", factors))
-    shares = {m: demand_threshold(line, m, 1, 1, reference_dwell) for m in fleets}
+    shares = {m: dwell_share(line, m, reference_dwell) for m in fleets}
     known: dict[tuple[int, bytes], float] = {}  # every demand below the threshold has one law
 
     def estimate(m: int, factor: float) -> float:
         law = law_for_share(line, m, shares[m], loads(line, factor * rates, upload_rate))
-        if (case := (m, law.gain.tobytes())) not in known:
+        case = (m, law.gain.tobytes())
+        if case not in known:
             known[case] = simulate(line, m, departures, law).mean_headway(skip=0)
         return known[case]
 
@@ -94,8 +109,10 @@ def delayed(
     node = check.count("node", node, 0, line.n_segments - 1)
     check.single("seconds", check.non_negative("seconds", seconds))
     start -= start.max()  # every train is under way at time 0
-    run = simulate(line, trains, departures, law, start, {(1, node): seconds})
-    return run, run.departure - start - h * np.arange(departures + 1)[:, None]
+    run = simulate(line, trains, departures, law, start, delays={(1, node): seconds})
+    k = np.arange(departures + 1)[:, None]
+    lateness = run.departure - start - h * k
+    return run, lateness
 
 
 def growth(
@@ -103,9 +120,10 @@ def growth(
 ) -> float:
     """How far a run strays from the timetable after a 1 s delay at `node`; inf if it diverges."""
     try:
-        return float(np.abs(delayed(line, trains, law, 1, departures, node=node)[1]).max())
+        _, lateness = delayed(line, trains, law, seconds=1, departures=departures, node=node)
     except DivergenceError:
         return np.inf
+    return float(np.abs(lateness).max())
 
 
 def delay_outcome(
@@ -117,9 +135,11 @@ def delay_outcome(
     if law_headway(line, trains, *per_platform(line, law)) == np.inf:
         return "no steady regime"
     worst = growth(line, trains, law, departures, node=node)
-    return (
-        "never grows" if worst < 1.001 else "grows, under 100 s" if worst < 100 else "passes 100 s"
-    )
+    if worst < _NO_GROWTH:
+        return "never grows"
+    if worst < _LARGE_DELAY:
+        return f"grows, under {_LARGE_DELAY} s"
+    return f"passes {_LARGE_DELAY} s"
 
 
 def control_outcome(
@@ -138,14 +158,13 @@ def control_outcome(
     if least == np.inf:
         return "no law can serve all"
     law = stable_law(line, trains, demand, reference_dwell=reference_dwell)
-    start = steady_state(line, trains, law)[1]  # a gain near 1 takes long to settle
-    if simulate(line, trains, departures, law, start).served().min() < 0.99 * demand:
+    _, start = steady_state(line, trains, law)  # a gain near 1 takes long to settle
+    run = simulate(line, trains, departures, law, start)
+    if run.served().min() < (1 - _NEAR_ENOUGH) * demand:
         return "leaves some behind"
-    return (
-        "serves all, too slowly"
-        if headway(line, trains, law) > 1.01 * least
-        else "the best possible"
-    )
+    if headway(line, trains, law) > (1 + _NEAR_ENOUGH) * least:
+        return "serves all, too slowly"
+    return "the best possible"
 
 
 def nearest_symmetric(line: Line, demand: ArrayLike, *, reference_dwell: str = "all-nodes") -> int:
@@ -154,7 +173,8 @@ def nearest_symmetric(line: Line, demand: ArrayLike, *, reference_dwell: str = "
     `reference_dwell` is the reading of w*, as for `stable_law`.
     """
     require_line(line)
-    fleets, levels = np.arange(1, line.n_segments), np.arange(1, 13)
+    fleets = np.arange(1, line.n_segments)
+    levels = np.arange(1, 13)
     even = demand_sweep(line, fleets, levels, reference_dwell=reference_dwell)
     uneven = demand_sweep(line, fleets, 1, demand, reference_dwell=reference_dwell)
     return int(levels[nearest_curve(even, uneven)])
@@ -162,4 +182,5 @@ def nearest_symmetric(line: Line, demand: ArrayLike, *, reference_dwell: str = "
 
 def nearest_curve(curves: Floats, target: Floats) -> int:
     """Which row of `curves` is nearest `target`. Both hold headways; frequencies are compared."""
-    return int(((1 / curves - 1 / target) ** 2).mean(axis=1).argmin())
+    squared_errors = (1 / curves - 1 / target) ** 2
+    return int(squared_errors.mean(axis=1).argmin())

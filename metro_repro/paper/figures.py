@@ -65,8 +65,9 @@ class Drawing:
 
 def _drawing(figure: Any, remarks: list[str], numbers: dict[str, Any] | None = None) -> Drawing:
     """The result, with those `remarks` that are not empty written under the picture."""
-    if any(remarks):
-        footnote(figure, " ".join(filter(None, remarks)))
+    sentences = [remark for remark in remarks if remark]
+    if sentences:
+        footnote(figure, " ".join(sentences))
     return Drawing(figure, numbers or {})
 
 
@@ -98,18 +99,20 @@ def _placement(line: Line, placement: ArrayLike | None) -> Ints:
     """`placement`, checked, or else the optimal fleet, spread evenly from segment 0."""
     n = line.n_segments
     if placement is None:
-        return evenly(n, phase_diagram(line).optimal_trains)[::-1]
-    b = occupancy(line, None, placement)
-    if b.sum() in (0, n):
-        raise ValueError(f"placement holds {b.sum()} trains, so none can move; use 1 to {n - 1}")
-    return b
+        spread = evenly(n, phase_diagram(line).optimal_trains)
+        return spread[::-1]  # `evenly` ends with a train, and we want to begin with one
+    occupied = occupancy(line, None, placement)
+    trains = occupied.sum()
+    if trains in (0, n):
+        raise ValueError(f"placement holds {trains} trains, so none can move; use 1 to {n - 1}")
+    return occupied
 
 
 def _graph(
-    line: Line, b: Ints, law: DwellLaw | None = None
+    line: Line, placement: Ints, law: DwellLaw | None = None
 ) -> tuple[EventGraph, Callable[..., Any]]:
     """The line's event graph, and a function that draws it: with weights, if they have room."""
-    graph = event_graph(line, law=law, placement=b)
+    graph = event_graph(line, law=law, placement=placement)
     if graph.n > MOST_LABELLED:
         return graph, partial(long_ring, graph)
     labels = list(map(monomial, graph.weights.round(1), graph.delays))
@@ -118,7 +121,9 @@ def _graph(
 
 def _profile(line: Line, demand: ArrayLike | None) -> Floats:
     """`demand` at each platform, checked, or else our asymmetric one."""
-    return asymmetric_demand(line) if demand is None else loads(line, demand, upload_rate=1)
+    if demand is None:
+        return asymmetric_demand(line)
+    return loads(line, demand, upload_rate=1)  # λ / 1 is the demand itself
 
 
 def _axis(name: str, values: ArrayLike, least: int) -> Floats:
@@ -145,11 +150,12 @@ def _control_title(reference_dwell: str) -> str:
 def figure_1(line: Line | None = None, trains: int = 21) -> Drawing:
     """A line, cut into segments, with `trains` spread evenly over them. By default, line 14."""
     line = _given(line, line14())
-    b = occupancy(line, check.count("trains", trains, 0, line.n_segments), None)
+    trains = check.count("trains", trains, 0, line.n_segments)
     track = 2 if is_two_way(line) else 4.4  # its height, in those of the key below it
     _, (top, bottom) = plots.canvas(2, height=1.3 * (track + 1), height_ratios=[track, 1])
-    plots.line_map(line, b, ax=top)
-    return _drawing(plots.segment_key(ax=bottom), [notes.line(line)])
+    plots.line_map(line, occupancy(line, trains, None), ax=top)
+    figure = plots.segment_key(ax=bottom)
+    return _drawing(figure, [notes.line(line)])
 
 
 def figure_2(line: Line | None = None, placement: ArrayLike | None = None) -> Drawing:
@@ -163,6 +169,7 @@ def figure_2(line: Line | None = None, placement: ArrayLike | None = None) -> Dr
     graph, draw = _graph(line, _placement(line, placement))
     n = graph.n
     slowest = int(np.argmax(line.min_travel + line.min_safety))
+    # Arc j is the travel over segment j, and arc n + j is its safety time.
     cycles = {
         "round trip": list(range(n)),
         "one segment": [slowest, n + slowest],
@@ -203,6 +210,7 @@ def figure_3(departures: int = 300, *, line: Line | None = None) -> Drawing:
     ]:
         numbers[f"{name}_{unit}"] = factor * getattr(exact, name)
         numbers[f"simulated_{name}_{unit}"] = factor * measured[name]
+
     points = 20 * np.clip(line.n_segments, 20, MOST_FLEETS) + 1  # enough for sharp corners
     smooth = phase_diagram(line, np.linspace(0, line.n_segments, points))
     return _drawing(plots.phase_panels(smooth, measured), [notes.line(line)], numbers)
@@ -214,9 +222,9 @@ def figure_4(line: Line | None = None, placement: ArrayLike | None = None) -> Dr
     The arguments are as for `figure_2`. Each loop weighs the headway of the line with no law.
     """
     line = _given(line, small_ring())
-    b = _placement(line, placement)
-    h = headway(line, b.sum())
-    graph, draw = _graph(line, b, DwellLaw(h, 1))
+    occupied = _placement(line, placement)
+    h = headway(line, occupied.sum())
+    graph, draw = _graph(line, occupied, DwellLaw(h, gain=1))
     loops = np.flatnonzero(graph.tails == graph.heads)
     if graph.n <= MOST_LABELLED:
         return Drawing(draw(loops))
@@ -249,7 +257,8 @@ def figure_5(
     if len(fleets) < 2:
         raise ValueError("line has 2 segments and so one fleet; a surface needs at least two")
     rates = np.linspace(0, 15, 61) if demand is None else _axis("demand", demand, least=2)
-    per_hour = 3600 / demand_sweep(line, fleets, rates, 1, upload_rate, reference_dwell)
+    h = demand_sweep(line, fleets, rates, upload_rate=upload_rate, reference_dwell=reference_dwell)
+    per_hour = 3600 / h
     numbers = {
         "demand_per_s": rates.repeat(len(fleets)),
         "trains": np.tile(fleets, len(rates)),
@@ -306,22 +315,25 @@ def table_2(
     levels = FACTORS if factors is None else _axis("factors", factors, least=1).tolist()
     profile = _profile(line, demand)
     fleets = _fleets(line)
-    picked = slice(min(every, len(fleets)) // 2, None, every)
+    first = min(every, len(fleets)) // 2  # half a step in, and there is one even on a short line
+    picked = slice(first, None, every)
 
     control: dict[str, Any] = {"upload_rate": upload_rate, "reference_dwell": reference_dwell}
-    exact, simulated = {}, {}
+    exact = {}
+    simulated = {}
     for name, rates in {"symmetric": np.ones_like(profile), "asymmetric": profile}.items():
         exact[name] = demand_sweep(line, fleets, levels, rates, **control)
         simulated[name] = np.full_like(exact[name], np.nan)
         dots = simulated_sweep(line, fleets[picked], levels, rates, departures, **control)
         simulated[name][:, picked] = dots
 
+    # A row for each kind of demand, factor and fleet. The fleet changes fastest.
     h = np.ravel(list(exact.values()))
     estimate = np.ravel(list(simulated.values()))
     numbers = {
         "demand": np.repeat(list(exact), len(levels) * len(fleets)),
         "factor": np.tile(np.repeat(levels, len(fleets)), len(exact)),
-        "trains": np.resize(fleets, len(h)),
+        "trains": np.tile(fleets, len(exact) * len(levels)),
         "headway_s": h,
         "frequency_per_h": 3600 / h,
         "simulated_headway_s": [None if np.isnan(x) else x for x in estimate],

@@ -24,6 +24,7 @@ from metro_repro.paper.claims import CLAIMS, Result
 
 UNTESTED = "not tested"
 BEFORE_UNIT = r"(?<=\d) (?=%|(?:s|m|km|min)\b)"  # the space in "20 s"
+_BESIDE_EQUALS = r" (?==)|(?<==) "  # the spaces in "r = 20"
 
 # From the mildest to the gravest. A result gets the gravest verdict among its checks.
 _ON_RESULTS = {
@@ -62,7 +63,7 @@ class Entry:
 
 def unbroken(text: str) -> str:
     """`text` with a no-break space before each unit, and on both sides of each =."""
-    return re.sub(f"{BEFORE_UNIT}| (?==)|(?<==) ", "\N{NO-BREAK SPACE}", text)
+    return re.sub(f"{BEFORE_UNIT}|{_BESIDE_EQUALS}", "\N{NO-BREAK SPACE}", text)
 
 
 def tally(results: Sequence[Result]) -> str:
@@ -77,15 +78,16 @@ def verdicts(results: Sequence[Result]) -> dict[str, str]:
     for result in results:
         if _INTENDED[result.claim] in _ON_RESULTS:
             checks[result.part_of].append(result.verdict)
-    gravity = list(_ON_RESULTS).index
-    return {name: max(found, key=gravity) for name, found in checks.items()}
+    mildest_first = list(_ON_RESULTS)
+    return {name: max(found, key=mildest_first.index) for name, found in checks.items()}
 
 
 def _counts(found: dict[str, str], meanings: dict[str, str]) -> list[tuple[str, str]]:
     """For each verdict that occurs, its count with its name, and its meaning with who got it."""
     lines = []
     for verdict, meaning in meanings.items():
-        if names := [name for name in found if found[name] == verdict]:
+        names = [name for name in found if found[name] == verdict]
+        if names:
             noun = _IN_THE_PLURAL.get(verdict, verdict) if len(names) > 1 else verdict
             lines.append((f"{len(names)} {noun}", f"{meaning} ({'; '.join(names)})"))
     return lines
@@ -94,29 +96,39 @@ def _counts(found: dict[str, str], meanings: dict[str, str]) -> list[tuple[str, 
 def summary(results: Sequence[Result]) -> dict[str, list[tuple[str, str]]]:
     """Two lists of counts, each under its opening sentence: the paper's results, and the rest."""
     papers = verdicts(results)
+    papers_opening = f"They test {len(papers)} results of the paper, each of which is counted once:"
+
     others = {r.claim: r.verdict for r in results if _INTENDED[r.claim] in _APART}
-    others |= {remark.claim: UNTESTED for section in SECTIONS for remark in section.untested}
+    for section in SECTIONS:
+        for remark in section.untested:
+            others[remark.claim] = UNTESTED
+    others_opening = "These are not results of the paper, and are counted apart:"
     meanings = {FAILED: _ON_RESULTS[FAILED], **_APART, UNTESTED: "no computation can decide it"}
+
     return {
-        f"They test {len(papers)} results of the paper, each of which is counted once:": _counts(
-            papers, _ON_RESULTS
-        ),
-        "These are not results of the paper, and are counted apart:": _counts(others, meanings),
+        papers_opening: _counts(papers, _ON_RESULTS),
+        others_opening: _counts(others, meanings),
     }
+
+
+def _sentence(note: str) -> str:
+    starts_with_symbol = re.match(r"[b-z] ", note)  # such as f or r, but not the word "a"
+    if starts_with_symbol:
+        return f"{note}."
+    return f"{note[0].upper()}{note[1:]}."
 
 
 def _tested(result: Result) -> Entry:
     who = "We claim" if result.section == OURS else "The paper"
     sentences = [(who, result.says), ("We found", result.found)]
     if result.note and result.passed:
-        symbol = re.match(r"[b-z] ", result.note)  # such as f or r, which keeps its case
-        note = result.note if symbol else result.note[0].upper() + result.note[1:]
-        sentences.append(("Assumed" if result.verdict == ASSUMED else "Note", f"{note}."))
+        label = "Assumed" if result.verdict == ASSUMED else "Note"
+        sentences.append((label, _sentence(result.note)))
     if not result.claim.startswith(result.part_of):
         sentences.append(("Part of", f"{result.part_of}."))
     # A count of faults or a yes-or-no adds nothing to the sentences, unless it fails.
-    bare = result.passed and not result.tolerance and result.paper in (0, 1)
-    numbers = "" if bare else result.numbers()
+    is_count_or_answer = result.tolerance == 0 and result.paper in (0, 1)
+    numbers = "" if result.passed and is_count_or_answer else result.numbers()
     return Entry(result.claim, result.verdict, result.chapter, result.place, sentences, numbers)
 
 
