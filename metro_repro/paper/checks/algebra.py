@@ -7,16 +7,10 @@ from typing import Any
 import numpy as np
 
 from metro_repro import maxplus
-from metro_repro._checks import Floats
+from metro_repro._checks import Floats, Ints
 from metro_repro.maxplus import EPSILON, Polynomial, PolynomialMatrix, oplus, otimes
-from metro_repro.paper.checks.claim import (
-    Finding,
-    Section,
-    agreement,
-    gap,
-    late_rate,
-    require,
-)
+from metro_repro.paper.checks.claim import Finding, Section
+from metro_repro.paper.checks.compare import NEGLIGIBLE, agreement, gap, late_rate, require
 from metro_repro.paper.evidence import Evidence
 
 SECTION = Section("II.C", "Max-plus algebra")
@@ -45,6 +39,10 @@ def _semiring_laws(a: Floats, b: Floats, c: Floats, unit: Floats) -> list[tuple[
     ]
 
 
+def _count_unequal(sides: list[tuple[Floats, Floats]]) -> int:
+    return sum(not np.array_equal(left, right) for left, right in sides)
+
+
 @SECTION.claim(
     "Semiring axioms",
     "With max as the sum and + as the product, numbers and square matrices obey the usual rules "
@@ -53,20 +51,38 @@ def _semiring_laws(a: Floats, b: Floats, c: Floats, unit: Floats) -> list[tuple[
     place="semiring",
     measure="cases in which an axiom fails",
 )
-def _semiring(e: Evidence) -> Finding:
-    rng, trials, sides, commuting = np.random.default_rng(0), 30, [], 0
+def _semiring(evidence: Evidence) -> Finding:
+    rng = np.random.default_rng(0)
+    trials = 30
+    sides = []
+    commuting = 0
     for _ in range(trials):
-        (a, b, c), (A, B, C) = _draw(rng, 3), _draw(rng, 3, 3, 3)
-        sides += [*_semiring_laws(a, b, c, np.zeros(())), (otimes(a, b), otimes(b, a))]
-        sides += _semiring_laws(A, B, C, maxplus.identity(3))
-        commuting += np.array_equal(otimes(A, B), otimes(B, A))
+        a, b, c = _draw(rng, 3)
+        sides += _semiring_laws(a, b, c, unit=np.zeros(()))
+        sides.append((otimes(a, b), otimes(b, a)))  # numbers commute too
+
+        A, B, C = _draw(rng, 3, 3, 3)
+        sides += _semiring_laws(A, B, C, unit=maxplus.identity(3))
+        if np.array_equal(otimes(A, B), otimes(B, A)):
+            commuting += 1
     require(commuting < trials, "every pair of matrices commutes")
     return Finding(
-        sum(not np.array_equal(*pair) for pair in sides),
+        _count_unequal(sides),
         f"Every axiom holds exactly on {trials} random triples of numbers and {trials} of "
         f"matrices. As in ordinary algebra, A ⊗ B and B ⊗ A may differ; they did in "
         f"{trials - commuting} of these cases.",
     )
+
+
+def _can_be_block_triangular(A: Floats) -> bool:
+    """Whether some renumbering leaves only ε in a block at the top right."""
+    n = len(A)
+    for order in permutations(range(n)):
+        for size in range(1, n):
+            block = A[np.ix_(order[:size], order[size:])]
+            if np.all(block == EPSILON):
+                return True
+    return False
 
 
 @SECTION.claim(
@@ -77,23 +93,37 @@ def _semiring(e: Evidence) -> Finding:
     place="thm-ii-3",
     measure="matrices on which the two tests differ",
 )
-def _irreducible(e: Evidence) -> Finding:
-    rng, n, answers = np.random.default_rng(0), 3, []
+def _irreducible(evidence: Evidence) -> Finding:
+    rng = np.random.default_rng(0)
+    n = 3
+    by_blocks = []
+    by_graph = []
     for pattern in product([EPSILON, 1.0], repeat=n * n):
-        A, power = np.reshape(pattern, (n, n)), rng.integers(2, size=(n, n))
-        splits = any(
-            np.all(A[np.ix_(order[:size], order[size:])] == EPSILON)
-            for order in permutations(range(n))
-            for size in range(1, n)
-        )
+        A = np.reshape(pattern, (n, n))
+        by_blocks.append(not _can_be_block_triangular(A))
+        # Each entry gets the power 0 or 1 at random, which must make no difference.
+        power = rng.integers(2, size=(n, n))
         matrix = PolynomialMatrix([np.where(power == i, A, EPSILON) for i in range(2)])
-        answers.append((not splits, matrix.is_irreducible()))
-    by_blocks, by_graph = np.transpose(answers)
+        by_graph.append(matrix.is_irreducible())
     return Finding(
-        np.sum(by_blocks != by_graph),
-        f"Trying every renumbering and searching the graph pick the same {by_graph.sum()} "
-        f"irreducible matrices among all {len(answers)} patterns of size {n} × {n}.",
+        np.not_equal(by_blocks, by_graph).sum(),
+        f"Trying every renumbering and searching the graph pick the same {sum(by_graph)} "
+        f"irreducible matrices among all {len(by_graph)} patterns of size {n} × {n}.",
     )
+
+
+def _evaluations(rng: np.random.Generator, kind: Any, *shape: int) -> list[tuple[Floats, Floats]]:
+    """A sum and a product of two random polynomials of this `kind`, evaluated in both orders."""
+    p_terms, q_terms = rng.integers(1, 5, 2)
+    p = kind(_draw(rng, p_terms, *shape))
+    q = kind(_draw(rng, q_terms, *shape))
+    p_plus_q = p.oplus(q)
+    p_times_q = p.otimes(q)
+    sides = []
+    for x in [EPSILON, 0, *rng.integers(-9, 10, 2)]:
+        sides.append((p_plus_q(x), oplus(p(x), q(x))))
+        sides.append((p_times_q(x), otimes(p(x), q(x))))
+    return sides
 
 
 @SECTION.claim(
@@ -104,19 +134,38 @@ def _irreducible(e: Evidence) -> Finding:
     place="evaluation",
     measure="cases in which the order matters",
 )
-def _homomorphism(e: Evidence) -> Finding:
-    rng, trials, sides = np.random.default_rng(0), 20, []
-    kinds: list[tuple[Any, tuple[int, ...]]] = [(Polynomial, ()), (PolynomialMatrix, (3, 3))]
-    for _, (kind, shape) in product(range(trials), kinds):
-        p, q = (kind(_draw(rng, terms, *shape)) for terms in rng.integers(1, 5, 2))
-        total, times = p.oplus(q), p.otimes(q)
-        for x in EPSILON, 0, *rng.integers(-9, 10, 2):
-            sides += [(total(x), oplus(p(x), q(x))), (times(x), otimes(p(x), q(x)))]
+def _homomorphism(evidence: Evidence) -> Finding:
+    rng = np.random.default_rng(0)
+    trials = 20
+    sides = []
+    for _ in range(trials):
+        sides += _evaluations(rng, Polynomial)
+        sides += _evaluations(rng, PolynomialMatrix, 3, 3)
     return Finding(
-        sum(not np.array_equal(*pair) for pair in sides),
+        _count_unequal(sides),
         f"Both orders give exactly the same on {trials} random pairs of each kind, also when the "
         "number is −∞.",
     )
+
+
+def _random_arcs(
+    rng: np.random.Generator, n: int, extra: int, most_tokens: int
+) -> tuple[Ints, Ints, Ints]:
+    """The tails, heads and tokens of a ring through `n` nodes, and of `extra` random arcs."""
+    nodes = np.arange(n)
+    extra_tails, extra_heads = rng.integers(n, size=(2, extra))
+    tails = np.concatenate([nodes, extra_tails])
+    heads = np.concatenate([(nodes + 1) % n, extra_heads])
+    # Every cycle has an arc that leads to no higher node. A token on each rules out a deadlock.
+    least_tokens = np.where(tails >= heads, 1, 0)
+    tokens = rng.integers(least_tokens, most_tokens + 1)
+    return tails, heads, tokens
+
+
+def _advance(graph: maxplus.EventGraph, mu: float, v: Floats) -> Floats:
+    """Each node's advance after the states …, v − 2μ, v − μ. For an eigenpair, all are μ."""
+    image = otimes(PolynomialMatrix.from_graph(graph)(-mu), v)
+    return image - v + mu
 
 
 @SECTION.claim(
@@ -126,18 +175,20 @@ def _homomorphism(e: Evidence) -> Finding:
     chapter=2,
     place="thm-ii-3",
     measure="Howard, cycles and run: gap, %",
-    tolerance=1e-6,
+    tolerance=NEGLIGIBLE,
 )
-def _theorem_ii_3(e: Evidence) -> Finding:
-    rng, gaps = np.random.default_rng(0), []
+def _theorem_ii_3(evidence: Evidence) -> Finding:
+    rng = np.random.default_rng(0)
+    whole_periods = 840  # a multiple of every period up to 8, so that `late_rate` is exact
+    gaps = []
     for _ in range(20):
-        tails, heads = np.c_[[range(5), [1, 2, 3, 4, 0]], rng.integers(5, size=(2, 6))]
-        tokens = rng.integers(tails >= heads, 3)
-        graph = maxplus.EventGraph(5, tails, heads, rng.integers(1, 20, 11), tokens)
+        tails, heads, tokens = _random_arcs(rng, n=5, extra=6, most_tokens=2)
+        weights = rng.integers(1, 20, len(tails))
+        graph = maxplus.EventGraph(5, tails, heads, weights, tokens)
+        slowest = max(cycle.mean for cycle in graph.cycles())
         mu, v = graph.eigenpair()
-        image = otimes(PolynomialMatrix.from_graph(graph)(-mu), v)
-        rates = late_rate(maxplus.iterate(graph, 2 * 840))
-        gaps += [gap([mu, *rates, *(image - v + mu)], max(c.mean for c in graph.cycles()))]
+        rates = late_rate(maxplus.iterate(graph, 2 * whole_periods))
+        gaps.append(gap([mu, *rates, *_advance(graph, mu, v)], slowest))
     return agreement(
         max(gaps),
         f"On {len(gaps)} random graphs, a list of all cycles, Howard's algorithm and a long run "
@@ -145,33 +196,48 @@ def _theorem_ii_3(e: Evidence) -> Finding:
     )
 
 
-def _random_graph_gap(rng: np.random.Generator, n: int) -> float:
+def _random_graph(rng: np.random.Generator, n: int) -> maxplus.EventGraph:
     """A ring and as many arcs again, in a random numbering, with weights of both signs."""
-    tails, heads = np.c_[[range(n), np.roll(range(n), -1)], rng.integers(n, size=(2, n + 2))]
-    tokens, label = rng.integers(tails >= heads, 4), rng.permutation(n)
+    tails, heads, tokens = _random_arcs(rng, n, extra=n + 2, most_tokens=3)
+    label = rng.permutation(n)
     weights = rng.integers(-10, 30, len(tails)) / 2
-    graph = maxplus.EventGraph(n, label[tails], label[heads], weights, tokens)
+    return maxplus.EventGraph(n, label[tails], label[heads], weights, tokens)
+
+
+def _settled_rates(rng: np.random.Generator, graph: maxplus.EventGraph, mu: float) -> Floats:
+    """The advance per step over a period, in a run from a random start, once it has settled."""
+    past = rng.integers(-40, 40, (graph.delays.max(), graph.n)).astype(float)
+    transient = maxplus.transient(graph, past)
+    period = graph.cyclicity()
+    x = maxplus.iterate(graph, transient + period + 5, past)
+    require(np.array_equal(x[0], past[-1]), "the run does not begin at its start")
+    rates = (x[period:] - x[:-period]) / period
+    if transient > 0:
+        require(gap(rates[transient - 1], mu) > NEGLIGIBLE, "the run settles before it should")
+    return rates[transient:].ravel()
+
+
+def _rate_by_powers(graph: maxplus.EventGraph, lengths: set[int]) -> float:
+    """The best mean of the first-order matrix's closed walks of these lengths, with no search."""
+    B = maxplus.first_order(graph)
+    steps = maxplus.iterate(maxplus.augment(graph), 2)
+    require(np.allclose(otimes(B, steps[1]), steps[2]), "the first-order form takes another step")
+    return max(maxplus.power(B, k).diagonal().max() / k for k in lengths)
+
+
+def _random_graph_gap(rng: np.random.Generator, n: int) -> float:
+    """The gap between the slowest cycle of a random graph and every other route to its rate."""
+    graph = _random_graph(rng, n)
     cycles = graph.cycles()
     mu = max(cycle.mean for cycle in cycles)
     slowest = [cycle for cycle in cycles if math.isclose(cycle.mean, mu)]
     critical = {arc for cycle in slowest for arc in cycle.arcs}
     require(set(graph.critical_arcs()) == critical, "the critical arcs are not the slowest cycles'")
 
-    past = rng.integers(-40, 40, (tokens.max(), n)).astype(float)
-    settles, period = maxplus.transient(graph, past), graph.cyclicity()
-    x = maxplus.iterate(graph, settles + period + 5, past)
-    rates = (x[period:] - x[:-period]) / period
-    require(np.array_equal(x[0], past[-1]), "the run does not begin at its start")
-    require(not settles or gap(rates[settles - 1], mu) > 1e-6, "the run settles before it should")
-
-    # The heaviest closed walks of the first-order matrix give the rate by no search at all.
-    B = maxplus.first_order(graph)
-    walks = max(maxplus.power(B, k).diagonal().max() / k for k in {c.duration for c in slowest})
-    steps = maxplus.iterate(maxplus.augment(graph), 2)
-    require(np.allclose(otimes(B, steps[1]), steps[2]), "the first-order form takes another step")
+    by_run = _settled_rates(rng, graph, mu)
+    by_powers = _rate_by_powers(graph, {cycle.duration for cycle in slowest})
     value, v = graph.eigenpair()
-    image = otimes(PolynomialMatrix.from_graph(graph)(-mu), v)
-    found = [value, graph.critical_cycle().mean, walks, *rates[settles:].flat, *(image - v + mu)]
+    found = [value, graph.critical_cycle().mean, by_powers, *by_run, *_advance(graph, mu, v)]
     return gap(found, mu)
 
 
@@ -182,9 +248,9 @@ def _random_graph_gap(rng: np.random.Generator, n: int) -> float:
     place="thm-ii-3",
     part_of="Theorem II.3",
     measure="Howard, cycles, powers and run: gap, %",
-    tolerance=1e-6,
+    tolerance=NEGLIGIBLE,
 )
-def _theorem_ii_3_uneven(e: Evidence) -> Finding:
+def _theorem_ii_3_uneven(evidence: Evidence) -> Finding:
     rng = np.random.default_rng(0)
     gaps = [_random_graph_gap(rng, n) for n in range(2, 10) for _ in range(3)]
     return agreement(

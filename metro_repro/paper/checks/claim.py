@@ -1,15 +1,10 @@
-"""What a claim is, and the pieces from which its check is written."""
+"""What a claim is, and the verdicts that it can get."""
 
 from collections.abc import Callable
 from dataclasses import dataclass, field
 from typing import Any
 
-import numpy as np
-from numpy.typing import ArrayLike
-
-from metro_repro._checks import Floats
 from metro_repro.paper.evidence import Evidence
-from metro_repro.paper.readings import READINGS
 
 # The verdicts on a result of the paper.
 REPRODUCED = "reproduced"
@@ -94,38 +89,3 @@ class Section:
             return check
 
         return add
-
-
-def both_readings(conclusion: str, measure: Callable[[str], tuple[float, str]]) -> Finding:
-    """One finding from `measure`, which gives a value and a few words for a `reference_dwell`."""
-    found = {reading: measure(reading) for reading in READINGS}
-    details = "; ".join(f"under the {READINGS[key]}, {words}" for key, (_, words) in found.items())
-    sentence = f"{conclusion} {details[0].upper()}{details[1:]}."
-    return Finding(found["all-nodes"][0], sentence, found["platforms"][0])
-
-
-def require(condition: object, otherwise: str) -> None:
-    """Fail the claim if something that its sentence relies on does not hold."""
-    if not condition:
-        raise ValueError(otherwise)
-
-
-def gap(ours: ArrayLike, reference: ArrayLike) -> float:
-    """The largest relative difference, in per cent."""
-    return float(100 * np.abs(np.divide(ours, reference) - 1).max())
-
-
-def late_rate(orbit: Floats) -> Floats:
-    """Each entry's mean advance over the second half of an orbit."""
-    half = (len(orbit) - 1) // 2
-    return (orbit[-1] - orbit[-1 - half]) / half
-
-
-def within(per_cent: float) -> str:
-    """A gap in words. What lies below a millionth differs between machines."""
-    return "to within rounding" if per_cent < 1e-6 else f"to within {per_cent:.2g} %"
-
-
-def agreement(per_cent: float, what: str) -> Finding:
-    """A gap, and the sentence `what` completed with its size."""
-    return Finding(per_cent, f"{what} {within(per_cent)}.")

@@ -2,20 +2,24 @@
 
 import numpy as np
 
-from metro_repro import dynprog, maxplus
-from metro_repro.paper.checks.claim import (
-    CORRECTED,
-    SLIP,
-    Finding,
-    Section,
+from metro_repro import dynprog
+from metro_repro._rounding import exceeds, reaches
+from metro_repro.paper.checks.claim import CORRECTED, SLIP, Finding, Section
+from metro_repro.paper.checks.compare import (
+    EXACT,
+    NEARLY_SETTLED,
+    NEGLIGIBLE,
+    SHORT_RUN,
     agreement,
     both_readings,
     gap,
     require,
+    require_rules_kept,
+    require_same_departures,
     within,
 )
 from metro_repro.paper.evidence import Evidence
-from metro_repro.paper.uneven import DEPARTURES, rule_error
+from metro_repro.paper.uneven import DEPARTURES, Case
 from metro_repro.traffic.control import demand_sweep, demand_threshold, stable_law
 from metro_repro.traffic.dynamics import simulate
 from metro_repro.traffic.headways import headway
@@ -33,17 +37,24 @@ SECTION = Section("V", "The control that makes it stable")
     chapter=8,
     place="thm-v-1",
     measure="random starts against solver: gap, %",
-    tolerance=0.1,
+    tolerance=0.1,  # a run of 600 departures has not quite forgotten its start
 )
-def _theorem_v_1(e: Evidence) -> Finding:
-    rng, line = np.random.default_rng(0), e.line
-    law = DwellLaw(rng.uniform(60, 120, 18), rng.uniform(0, 1, 18))
-    rates = [simulate(line, 21, 600, law, rng.uniform(0, 300, 78)).mean_headway() for _ in range(4)]
-    solved = control_system(line, 21, law).solve().growth_rate
+def _theorem_v_1(evidence: Evidence) -> Finding:
+    rng = np.random.default_rng(0)
+    line = evidence.line
+    trains = 21
+    offset = rng.uniform(60, 120, line.n_platforms)
+    gain = rng.uniform(0, 1, line.n_platforms)
+    law = DwellLaw(offset, gain)
+    simulated = []
+    for _ in range(4):
+        start = rng.uniform(0, 300, line.n_segments)
+        simulated.append(simulate(line, trains, 600, law, start).mean_headway())
+    solved = control_system(line, trains, law).solve().growth_rate
     return agreement(
-        gap([*rates, headway(line, 21, law)], solved),
-        f"Under a random law of that kind, runs from {len(rates)} random starts, a solver for the "
-        f"control problem and our closed form all give {solved:.1f} s,",
+        gap([*simulated, headway(line, trains, law)], solved),
+        f"Under a random law of that kind, runs from {len(simulated)} random starts, a solver for "
+        f"the control problem and our closed form all give {solved:.1f} s,",
     )
 
 
@@ -54,21 +65,24 @@ def _theorem_v_1(e: Evidence) -> Finding:
     place="thm-v-1",
     part_of="Theorem V.1",
     measure="runs and timetable against solver: gap, %",
-    tolerance=0.01,
+    tolerance=NEARLY_SETTLED,
 )
-def _theorem_v_1_uneven(e: Evidence) -> Finding:
+def _theorem_v_1_uneven(evidence: Evidence) -> Finding:
+    steps = 10
     gaps = []
-    for c in e.cases:
-        run, best = c.run(c.law), c.solution
-        system = control_system(c.line, law=c.law, placement=c.placement)
-        require(
-            rule_error(c, c.law, c.law.offset, c.law.gain) < 1e-8, "a run breaks the model's rules"
-        )
-        same = np.allclose(dynprog.iterate(system, 10, c.start), run.departure[:11])
+    for case in evidence.cases:
+        require_rules_kept(case, case.law)
+        run = case.run(case.law)
+        system = control_system(case.line, law=case.law, placement=case.placement)
+        same = np.allclose(dynprog.iterate(system, steps, case.start), run.departure[: steps + 1])
         require(same, "the control system and the simulation give different departures")
-        h, v = steady_state(c.line, law=c.law, placement=c.placement)
-        steps = np.r_[system(v) - v, best.transition @ best.bias + best.reward - best.bias]
-        gaps.append(gap([h, *steps, *run.headway_bounds()], best.growth_rate))
+
+        # One step must move every node on by h, from the timetable and from the solver's bias.
+        h, timetable = steady_state(case.line, law=case.law, placement=case.placement)
+        from_timetable = system(timetable) - timetable
+        best = case.solution
+        from_bias = best.transition @ best.bias + best.reward - best.bias
+        gaps.append(gap([h, *from_timetable, *from_bias, *run.headway_bounds()], best.growth_rate))
     return agreement(
         np.max(gaps),
         f"In {len(gaps)} cases with random lines, laws, placements and starts, the run, the "
@@ -83,11 +97,12 @@ def _theorem_v_1_uneven(e: Evidence) -> Finding:
     chapter=9,
     place="papers-table-ii",
     measure="against the closed form: gap, %",
-    tolerance=1.5,
+    tolerance=SHORT_RUN,
 )
-def _estimate(e: Evidence) -> Finding:
+def _estimate(evidence: Evidence) -> Finding:
     def measure(reading: str) -> tuple[float, str]:
-        worst = gap(*e.controlled[reading][:2])
+        estimates = evidence.controlled[reading]
+        worst = gap(estimates.simulated, estimates.closed_form)
         return worst, within(worst)
 
     return both_readings("For a range of fleets and demands it matches our closed form.", measure)
@@ -100,13 +115,13 @@ def _estimate(e: Evidence) -> Finding:
     chapter=8,
     place="thm-v-2",
     measure="cycles against h̃: gap, %",
-    tolerance=1e-9,
+    tolerance=EXACT,
 )
-def _theorem_v_2(e: Evidence) -> Finding:
+def _theorem_v_2(evidence: Evidence) -> Finding:
     return agreement(
-        gap(e.enumerated(loops=True), e.diagram.headway),
-        f"For 1 to {e.fleets[-1]} trains, the slowest cycle of the controlled line's graph gives "
-        "that headway",
+        gap(evidence.enumerated(loops=True), evidence.diagram.headway),
+        f"For 1 to {evidence.fleets[-1]} trains, the slowest cycle of the controlled line's graph "
+        "gives that headway",
     )
 
 
@@ -117,16 +132,16 @@ def _theorem_v_2(e: Evidence) -> Finding:
     place="thm-v-2",
     part_of="Theorem V.2",
     measure="graph and runs against h̃: gap, %",
-    tolerance=1e-6,
+    tolerance=NEGLIGIBLE,
 )
-def _theorem_v_2_uneven(e: Evidence) -> Finding:
+def _theorem_v_2_uneven(evidence: Evidence) -> Finding:
     gaps = []
-    for c in e.cases:
-        law = DwellLaw(headway(c.line, c.trains), 1)
-        run, graph = c.run(law), event_graph(c.line, law=law, placement=c.placement)
-        same = np.allclose(maxplus.iterate(graph, 20, c.start), run.departure[:21])
-        require(same, "the line's graph and the simulation give different departures")
-        gaps.append(gap([graph.max_cycle_mean(), *run.headway_bounds()], c.slowest.mean))
+    for case in evidence.cases:
+        law = DwellLaw(headway(case.line, case.trains), gain=1)
+        run = case.run(law)
+        graph = case.graph(law)
+        require_same_departures(graph, case.start, run)
+        gaps.append(gap([graph.max_cycle_mean(), *run.headway_bounds()], case.slowest.mean))
     return agreement(
         np.max(gaps),
         f"In {len(gaps)} cases on random lines, the controlled graph and the simulation give the "
@@ -145,8 +160,9 @@ def _theorem_v_2_uneven(e: Evidence) -> Finding:
     verdict=SLIP,
     note="only platforms have a loop",
 )
-def _loops(e: Evidence) -> Finding:
-    loops = sum(len(c.arcs) == 1 for c in event_graph(e.line, 21, DwellLaw(72, 1)).cycles())
+def _loops(evidence: Evidence) -> Finding:
+    graph = event_graph(evidence.line, trains=21, law=DwellLaw(offset=72, gain=1))
+    loops = sum(len(cycle.arcs) == 1 for cycle in graph.cycles())
     return Finding(loops, f"The graph has {loops} loops. The theorem is not affected.")
 
 
@@ -156,21 +172,20 @@ def _loops(e: Evidence) -> Finding:
     chapter=9,
     place="recipe",
     measure="runs against h̃: gap, %",
-    tolerance=0.5,
+    tolerance=0.5,  # the mean of a short run is not quite its long-run headway
 )
-def _light_demand(e: Evidence) -> Finding:
-    line, fleets = e.line, [10, 30, 60]
+def _light_demand(evidence: Evidence) -> Finding:
+    line = evidence.line
+    fleets = [10, 30, 60]  # one in each phase
 
     def measure(reading: str) -> tuple[float, str]:
         thresholds = demand_threshold(line, fleets, reference_dwell=reading)
-        rates = [
-            simulate(
-                line, m, 300, stable_law(line, m, 0.99 * most, reference_dwell=reading)
-            ).mean_headway()
-            for m, most in zip(fleets, thresholds, strict=True)
-        ]
+        simulated = []
+        for m, threshold in zip(fleets, thresholds, strict=True):
+            law = stable_law(line, m, 0.99 * threshold, reference_dwell=reading)
+            simulated.append(simulate(line, m, 300, law).mean_headway())
         words = f"the threshold of {fleets[0]} trains is {thresholds[0]:.1f} passengers/s"
-        return gap(rates, headway(line, fleets)), words
+        return gap(simulated, headway(line, fleets)), words
 
     return both_readings("Runs just below it lose no frequency, in any of the phases.", measure)
 
@@ -182,14 +197,31 @@ def _light_demand(e: Evidence) -> Finding:
     place="thm-v-3",
     measure="headways below h̃",
 )
-def _theorem_v_3(e: Evidence) -> Finding:
+def _theorem_v_3(evidence: Evidence) -> Finding:
     def measure(reading: str) -> tuple[float, str]:
-        estimate, _, plain = e.controlled[reading]
-        ratio = e.sweep[reading] / e.diagram.headway
-        below = np.sum(~(ratio >= 1 - 1e-12)) + np.sum(~(estimate >= 0.99 * plain))
-        return int(below), f"it is longer in {np.sum(ratio > 1 + 1e-12)} of {ratio.size} cases"
+        ratio = evidence.sweep[reading] / evidence.diagram.headway
+        formula_holds = reaches(ratio, 1)
+        estimates = evidence.controlled[reading]
+        # d(K) / K is only an estimate, so it may fall 1 % short.
+        run_holds = estimates.simulated >= 0.99 * estimates.no_passengers
+        below = np.sum(~formula_holds) + np.sum(~run_holds)  # counted so, a NaN is a fault too
+        longer = np.sum(exceeds(ratio, 1))
+        return int(below), f"it is longer in {longer} of {ratio.size} cases"
 
     return both_readings("No fleet and no demand that we tried makes it shorter.", measure)
+
+
+def _require_tuned(case: Case, law: DwellLaw, reading: str) -> None:
+    """`law` must follow the paper's recipe, with w* measured on a run and h̃ on the graph."""
+    plain = case.slowest.mean
+    dwell = simulate(case.line, case.trains, DEPARTURES).dwell[-case.period :]
+    if reading == "platforms":
+        dwell = dwell[:, case.line.is_platform]
+    share = dwell.mean() / plain  # w* / h̃
+    # The recipe: the gain is share / max(load, share), and the offset is h̃.
+    gain_gap = gap(law.gain * np.maximum(case.load, share), share)
+    offset_gap = gap(law.offset, plain)
+    require(gain_gap + offset_gap < NEGLIGIBLE, "the law is not tuned to the mean dwell of a run")
 
 
 @SECTION.claim(
@@ -200,23 +232,25 @@ def _theorem_v_3(e: Evidence) -> Finding:
     place="thm-v-3",
     part_of="Theorem V.3",
     measure="runs against the closed form: gap, %",
-    tolerance=0.01,
+    tolerance=NEARLY_SETTLED,
 )
-def _theorem_v_3_uneven(e: Evidence) -> Finding:
+def _theorem_v_3_uneven(evidence: Evidence) -> Finding:
     def measure(reading: str) -> tuple[float, str]:
-        gaps, longer = [], 0
-        for c in e.cases:
-            line, m, plain = c.line, c.trains, c.slowest.mean
-            law = stable_law(line, m, c.journeys, c.upload_rate, reading)
-            dwell = simulate(line, m, DEPARTURES).dwell[-c.period :]
-            share = dwell[:, line.is_platform | (reading == "all-nodes")].mean() / plain
-            tuned = gap(law.gain * np.maximum(c.load, share), share) + gap(law.offset, plain)
-            require(tuned < 1e-6, "the law is not tuned to the mean dwell of a run")
-            lower, upper = c.run(law).headway_bounds()
-            require(upper >= plain * (1 - 1e-9), "a run is faster than with no passengers")
-            h = demand_sweep(line, m, 2, c.journeys / 2, c.upload_rate, reading).item()
+        gaps = []
+        longer = 0
+        for case in evidence.cases:
+            plain = case.slowest.mean
+            law = stable_law(case.line, case.trains, case.journeys, case.upload_rate, reading)
+            _require_tuned(case, law, reading)
+            lower, upper = case.run(law).headway_bounds()
+            require(upper >= plain * (1 - EXACT), "a run is faster than with no passengers")
+
+            # Twice half the journeys, so that the sweep's factor is put to the test too.
+            half = case.journeys / 2
+            h = demand_sweep(case.line, case.trains, 2, half, case.upload_rate, reading).item()
             gaps.append(gap([lower, upper], h))
-            longer += h > plain * (1 + 1e-9)
+            if h > plain * (1 + EXACT):
+                longer += 1
         require(0 < longer < len(gaps), "the demands all lie on one side of the threshold")
         return np.max(gaps), f"it is longer in {longer} of {len(gaps)} cases"
 
@@ -235,17 +269,18 @@ def _theorem_v_3_uneven(e: Evidence) -> Finding:
     place="who-gets-on",
     measure="served of 9 passengers/s, 40 trains",
     paper=9,
-    tolerance=0.02,
+    tolerance=0.02,  # the corrections are worked from rounded times
+    # The upload rate, times the dwell, over the headway.
     correction=30 * 20 / 71.87,
     correction_platforms=30 * 21.44 / 73.31,
     verdict=CORRECTED,
     note="a 20 s dwell every 71.87 s boards fewer, as does 21.44 s every 73.31 s under the "
     "platform reading",
 )
-def _meets_demand(e: Evidence) -> Finding:
+def _meets_demand(evidence: Evidence) -> Finding:
     def measure(reading: str) -> tuple[float, str]:
-        law = stable_law(e.line, 40, 9, reference_dwell=reading)
-        served = simulate(e.line, 40, 300, law).served().min()
+        law = stable_law(evidence.line, trains=40, demand=9, reference_dwell=reading)
+        served = simulate(evidence.line, trains=40, departures=300, law=law).served().min()
         return served, f"it boards {served:.2f} passengers/s"
 
     return both_readings(

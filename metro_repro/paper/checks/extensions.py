@@ -1,14 +1,14 @@
 """Not in the paper: the theorems on running times and on junctions."""
 
 from collections import Counter
-from functools import partial
 
 import numpy as np
 
 from metro_repro import junction
 from metro_repro._checks import Floats
 from metro_repro._errors import DeadlockError
-from metro_repro.paper.checks.claim import OURS, Finding, gap, require, within
+from metro_repro.paper.checks.claim import OURS, Finding
+from metro_repro.paper.checks.compare import EXACT, SAME_MOMENT, gap, require, within
 from metro_repro.paper.checks.ours import SECTION
 from metro_repro.paper.evidence import Evidence
 from metro_repro.paper.uneven import Case
@@ -16,20 +16,48 @@ from metro_repro.traffic.dynamics import simulate
 from metro_repro.traffic.line import Line
 from metro_repro.traffic.running import RunningControl, running_control
 
+_NUDGE = 1e-4  # seconds: too small to change which rule holds a train, and far above rounding
+_KINDS_OF_LIMIT = 6  # trunk segment, branch segment, round trip, congestion, imbalance, deadlock
+
 
 def _growth(case: Case, plan: RunningControl) -> float:
     """The factor by which the worst small disturbance grows in a round, measured on runs."""
 
-    def after(start: Floats) -> Floats:
+    def lateness_after(start: Floats) -> Floats:
         run = simulate(
             case.line, None, 1, plan.law, start, placement=case.placement, run_law=plan.run_law
         )
         return run.departure[1] - plan.start - plan.headway
 
-    require(np.abs(after(plan.start)).max() < 1e-8, "the planned start is not steady")
-    nudges = 1e-4 * np.eye(case.line.n_segments)
-    matrix = np.array([after(plan.start + nudge) for nudge in nudges]).T / 1e-4
-    return float(np.abs(np.linalg.eigvals(matrix - matrix.mean(axis=0))).max())  # less the shift
+    is_steady = np.abs(lateness_after(plan.start)).max() < SAME_MOMENT
+    require(is_steady, "the planned start is not steady")
+    # Column j says what a delay at node j has become one round later.
+    nudges = _NUDGE * np.eye(case.line.n_segments)
+    response = np.column_stack([lateness_after(plan.start + nudge) for nudge in nudges]) / _NUDGE
+    # A delay that all trains share neither grows nor shrinks, so it is taken out.
+    relative = response - response.mean(axis=0)
+    return float(np.abs(np.linalg.eigvals(relative)).max())
+
+
+def _plan(case: Case, margin: Floats, gain: Floats | float) -> RunningControl:
+    """The control of this case's running times, with its busiest platform at a load of 0.45."""
+    demand = case.journeys * 0.45 / case.load.max()
+    return running_control(
+        case.line, case.trains, demand, margin, gain, case.upload_rate, placement=case.placement
+    )
+
+
+def _critical_scale(case: Case, margin: Floats, shape: Floats) -> tuple[float, float]:
+    """Two close factors on the gains `shape`, between which Theorem D's sum passes 0."""
+    low = 0.0
+    high = 1.0
+    for _ in range(12):  # halvings, which leave an interval far narrower than the 1 % tested
+        middle = (low + high) / 2
+        if _plan(case, margin, middle * shape).stability > 0:
+            high = middle
+        else:
+            low = middle
+    return low, high
 
 
 @SECTION.claim(
@@ -41,37 +69,44 @@ def _growth(case: Case, plan: RunningControl) -> float:
     measure="cases on the wrong side",
     verdict=OURS,
 )
-def _theorem_d(e: Evidence) -> Finding:
-    rng, wrong, fleets = np.random.default_rng(0), 0, Counter[int]()
-    for c in e.cases:
-        n = c.line.n_segments
-        margin, shape = rng.uniform(0.05, 0.3, n), rng.uniform(0.3, 1, n)
-        demand = c.journeys * 0.45 / c.load.max()
-        control = partial(
-            running_control,
-            *(c.line, c.trains, demand, margin),
-            upload_rate=c.upload_rate,
-            placement=c.placement,
-        )
+def _theorem_d(evidence: Evidence) -> Finding:
+    rng = np.random.default_rng(0)
+    wrong = 0
+    even_fleets = 0
+    odd_fleets = 0
+    for case in evidence.cases:
+        margin = rng.uniform(0.05, 0.3, case.line.n_segments)
+        shape = rng.uniform(0.3, 1, case.line.n_segments)
         try:
-            if control(0).stability >= 0:
-                continue
+            if _plan(case, margin, gain=0).stability >= 0:
+                continue  # stable with no gain, so there is no boundary to find
         except ValueError:  # outside free flow, or too few trains
             continue
-        low, high = 0.0, 1.0
-        for _ in range(12):
-            middle = (low + high) / 2
-            low, high = (low, middle) if control(middle * shape).stability > 0 else (middle, high)
-        wrong += _growth(c, control(1.01 * high * shape)) >= 1
-        wrong += c.trains % 2 == 0 and _growth(c, control(0.99 * low * shape)) <= 1
-        fleets[c.trains % 2] += 1
-    require(len(fleets) == 2, "the fleet is never even, or never odd")
+        low, high = _critical_scale(case, margin, shape)
+        if _growth(case, _plan(case, margin, 1.01 * high * shape)) >= 1:
+            wrong += 1
+        if case.trains % 2 == 1:
+            odd_fleets += 1
+            continue  # of an odd fleet, the theorem says nothing below the boundary
+        even_fleets += 1
+        if _growth(case, _plan(case, margin, 0.99 * low * shape)) <= 1:
+            wrong += 1
+    require(even_fleets and odd_fleets, "the fleet is never even, or never odd")
     return Finding(
         wrong,
-        f"In {fleets.total()} cases on uneven lines, nudging each departure of a steady run shows "
-        "that every small delay shrinks with gains 1 % above those that make the sum 0. In all "
-        f"{fleets[0]} with an even fleet, some delay grows with gains 1 % below.",
+        f"In {even_fleets + odd_fleets} cases on uneven lines, nudging each departure of a steady "
+        "run shows that every small delay shrinks with gains 1 % above those that make the sum 0. "
+        f"In all {even_fleets} with an even fleet, some delay grows with gains 1 % below.",
     )
+
+
+def _random_fork(rng: np.random.Generator) -> junction.Junction:
+    """A trunk and two branches of 1 to 6 segments, each part up to twice as slow as another."""
+    sizes = rng.integers(1, 7, 3).tolist()
+    times = rng.uniform(5, 50, (2, sum(sizes)))
+    slowness = rng.uniform(1, 2, 3).repeat(sizes)
+    run_time, safety = times * slowness
+    return junction.Junction(Line(run_time, min_dwell=0, min_safety=safety), sizes)
 
 
 @SECTION.claim(
@@ -82,22 +117,25 @@ def _theorem_d(e: Evidence) -> Finding:
     chapter=15,
     place="thm-e",
     measure="formula against Howard: gap, %",
-    tolerance=1e-9,
+    tolerance=EXACT,
     verdict=OURS,
 )
-def _theorem_e(_: Evidence) -> Finding:
-    rng, gaps, kinds = np.random.default_rng(0), [], Counter[str]()
-    for _case in range(250):
-        sizes = rng.integers(1, 7, 3).tolist()
-        run, safety = rng.uniform(5, 50, (2, sum(sizes))) * rng.uniform(1, 2, 3).repeat(sizes)
-        fork, split = junction.Junction(Line(run, 0, safety), sizes), rng.integers(np.add(sizes, 1))
+def _theorem_e(evidence: Evidence) -> Finding:
+    rng = np.random.default_rng(0)
+    gaps = []
+    kinds = Counter[str]()
+    for _ in range(250):
+        fork = _random_fork(rng)
+        split = rng.integers(np.add(fork.sizes, 1))  # each part holds anything from none to all
         limit = junction.bottleneck(fork, split)
         kinds[limit.kind] += 1
         try:
-            gaps.append(gap(limit.headway, junction.event_graph(fork, split).max_cycle_mean() / 2))
+            period = junction.event_graph(fork, split).max_cycle_mean()
         except DeadlockError:
             require(limit.kind == "deadlock", "the formula misses a deadlock")
-    require(len(kinds) == 6, "some term is never the largest")
+        else:
+            gaps.append(gap(limit.headway, period / 2))  # the trunk has two trains in a period
+    require(len(kinds) == _KINDS_OF_LIMIT, "some term is never the largest")
     return Finding(
         max(gaps),
         f"On {kinds.total()} random junctions, the formula matches Howard's algorithm on the "

@@ -3,8 +3,10 @@
 import numpy as np
 
 from metro_repro import dynprog
+from metro_repro._checks import Floats
 from metro_repro.paper import experiments
-from metro_repro.paper.checks.claim import SLIP, Finding, Section, require
+from metro_repro.paper.checks.claim import SLIP, Finding, Section
+from metro_repro.paper.checks.compare import EXACT, NEGLIGIBLE, require
 from metro_repro.paper.evidence import Evidence
 from metro_repro.paper.examples import chaotic_ring, small_ring
 from metro_repro.paper.uneven import rule_error
@@ -24,13 +26,13 @@ SECTION = Section("IV", "Passengers make the line unstable")
     place="late-train",
     part_of="Instability without control",
     measure="runs against the rules: error, s",
-    tolerance=1e-6,
+    tolerance=NEGLIGIBLE,
 )
-def _uncontrolled_dwell(e: Evidence) -> Finding:
-    errors = [
-        rule_error(c, uncontrolled_law(c.line, c.journeys, c.upload_rate), 0, -c.load)
-        for c in e.cases
-    ]
+def _uncontrolled_dwell(evidence: Evidence) -> Finding:
+    errors = []
+    for case in evidence.cases:
+        law = uncontrolled_law(case.line, case.journeys, case.upload_rate)
+        errors.append(rule_error(case, law, offset=0, gain=-case.load))
     return Finding(
         np.max(errors),
         f"In {len(errors)} cases on random lines with uneven demand and upload rates, each train "
@@ -48,9 +50,9 @@ def _uncontrolled_dwell(e: Evidence) -> Finding:
     measure="a witness is found (1 = yes)",
     paper=1,
 )
-def _not_monotone(e: Evidence) -> Finding:
+def _not_monotone(evidence: Evidence) -> Finding:
     ring = small_ring()
-    system = control_system(ring, 2, uncontrolled_law(ring, 10))
+    system = control_system(ring, trains=2, law=uncontrolled_law(ring, demand=10))
     return Finding(
         dynprog.monotonicity_witness(system, ring.n_segments) is not None,
         f"A random search finds such a pair of starts on a ring of {ring.n_segments} segments.",
@@ -66,18 +68,26 @@ def _not_monotone(e: Evidence) -> Finding:
     measure="largest entry at λ = 5",
     paper=1.2,
     correction=7 / 6,
-    tolerance=1e-9,
+    tolerance=EXACT,
     verdict=SLIP,
     note="the equation has 1 + λ/α, the text α/(α − λ)",
 )
-def _coefficient(e: Evidence) -> Finding:
-    system = control_system(e.line, 10, uncontrolled_law(e.line, 5))
+def _coefficient(evidence: Evidence) -> Finding:
+    system = control_system(evidence.line, trains=10, law=uncontrolled_law(evidence.line, demand=5))
     largest = (system.M + system.N).max()
     return Finding(
         largest,
         f"The paper's own equation gives {largest:.3f} at 5 passengers/s, a little less. It is "
         "still above 1, so the argument stands.",
     )
+
+
+def _has_period(headways: Floats, longest: int) -> bool:
+    """Whether `headways` repeat, to within a second, after at most `longest` departures."""
+    for period in range(1, longest + 1):
+        if np.abs(headways[period:] - headways[:-period]).max() < 1:
+            return True
+    return False
 
 
 @SECTION.claim(
@@ -90,17 +100,25 @@ def _coefficient(e: Evidence) -> Finding:
     paper=1,
     note="the example is ours; chaos is rare, and we have not found it on line 14",
 )
-def _chaos(e: Evidence) -> Finding:
+def _chaos(evidence: Evidence) -> Finding:
     # Rounding changes a chaotic run's details, so each test leaves a wide margin.
-    ring, hold, longest_period = chaotic_ring(), 1e-6, 200
+    ring = chaotic_ring()
     law = uncontrolled_law(ring, 26)
-    run = simulate(ring, 3, 2000, law)
-    held = simulate(ring, 3, 300, law, delays={(100, 0): hold})
-    h, drift = run.headway[100:], np.abs(held.departure - run.departure[:301]).max()
-    late = h[-1000:]
-    repeats = any(np.abs(late[p:] - late[:-p]).max() < 1 for p in range(1, longest_period + 1))
+    run = simulate(ring, trains=3, departures=2000, law=law)
+
+    h = run.headway[100:]  # once the start is forgotten
+    is_bounded = 0 < h.max() < 2 * h.min()
+
+    longest_period = 200
+    is_periodic = _has_period(h[-1000:], longest_period)
+
+    microsecond = 1e-6
+    held = simulate(ring, trains=3, departures=300, law=law, delays={(100, 0): microsecond})
+    drift = np.abs(held.departure - run.departure[: len(held.departure)]).max()
+    is_sensitive = drift > 1
+
     return Finding(
-        0 < h.max() < 2 * h.min() and not repeats and drift > 1,
+        is_bounded and not is_periodic and is_sensitive,
         f"On a ring of {ring.n_segments} segments with {run.trains} trains, headways wander "
         f"between {h.min():.0f} and {h.max():.0f} s with no period up to {longest_period} "
         f"departures. A hold of one microsecond grows to about {drift:.0f} s within 200 "
@@ -117,13 +135,18 @@ def _chaos(e: Evidence) -> Finding:
     measure="service is below demand (1 = yes)",
     paper=1,
 )
-def _unserved(e: Evidence) -> Finding:
-    law = uncontrolled_law(e.line, 5)
-    served = simulate(e.line, 10, 4, law, steady_state(e.line, 10, law)[1]).served().max()
+def _unserved(evidence: Evidence) -> Finding:
+    trains = 10
+    demand = 5
+    law = uncontrolled_law(evidence.line, demand)
+    _, start = steady_state(evidence.line, trains, law)
+    # The steady regime is unstable, so the run ends before rounding can grow.
+    run = simulate(evidence.line, trains, departures=4, law=law, start=start)
+    served = run.served().max()
     return Finding(
-        served < 5,
-        f"With 10 trains on line 14 and 5 passengers/s arriving, no platform boards more than "
-        f"{served:.2f} passengers/s.",
+        served < demand,
+        f"With {trains} trains on line 14 and {demand} passengers/s arriving, no platform boards "
+        f"more than {served:.2f} passengers/s.",
     )
 
 
@@ -137,8 +160,9 @@ def _unserved(e: Evidence) -> Finding:
     measure="1 s passes 100 s (1 = yes)",
     paper=1,
 )
-def _delays_grow(e: Evidence) -> Finding:
-    worst = experiments.growth(e.line, 10, uncontrolled_law(e.line, 5), 20)
+def _delays_grow(evidence: Evidence) -> Finding:
+    law = uncontrolled_law(evidence.line, demand=5)
+    worst = experiments.growth(evidence.line, trains=10, law=law, departures=20)
     require(np.isfinite(worst), "the run diverged")
     return Finding(
         worst > 100,

@@ -2,25 +2,25 @@
 
 import numpy as np
 
-from metro_repro import maxplus
 from metro_repro._errors import DeadlockError
-from metro_repro.paper.checks.claim import (
-    CLARIFIED,
-    INPUT,
-    SLIP,
-    Finding,
-    Section,
+from metro_repro.paper.checks.claim import CLARIFIED, INPUT, SLIP, Finding, Section
+from metro_repro.paper.checks.compare import (
+    EXACT,
+    NEGLIGIBLE,
     agreement,
     gap,
     require,
+    require_rules_kept,
+    require_same_departures,
     within,
 )
 from metro_repro.paper.evidence import Evidence
-from metro_repro.paper.uneven import rule_error
+from metro_repro.paper.uneven import Case
 from metro_repro.traffic.dynamics import simulate
 from metro_repro.traffic.headways import bottleneck, headway
 from metro_repro.traffic.models import event_graph
 from metro_repro.traffic.phases import PHASES
+from metro_repro.traffic.run import Run
 
 SECTION = Section("III", "The line with no passengers")
 
@@ -37,8 +37,8 @@ TRAIN_LENGTH = 90  # metres; the paper gives none
     note=f"the paper gives no train length; we take the {TRAIN_LENGTH} m that Wikipedia's article "
     '"MP 89" gives for the six-car trains of line 14',
 )
-def _segments_hold_a_train(e: Evidence) -> Finding:
-    lengths = np.diff(e.line.position, prepend=0)
+def _segments_hold_a_train(evidence: Evidence) -> Finding:
+    lengths = np.diff(evidence.line.position, prepend=0)
     return Finding(
         int(np.sum(lengths <= TRAIN_LENGTH)),
         f"The shortest of our {len(lengths)} segments of line 14 is {lengths.min():.0f} m long, "
@@ -53,15 +53,33 @@ def _segments_hold_a_train(e: Evidence) -> Finding:
     chapter=4,
     place="averages",
     measure="g, t, s and h on runs: gap, %",
-    tolerance=1,
+    tolerance=1,  # the runs are short, and need not end on a whole lap
 )
-def _relations(e: Evidence) -> Finding:
-    run, n, r = e.runs, e.line.n_segments, e.line.run_time.mean()
-    g, w, s, m = run["separation"], run["dwell"], run["safety"], e.fleets
+def _relations(evidence: Evidence) -> Finding:
+    n = evidence.line.n_segments
+    m = evidence.fleets
+    r = evidence.line.run_time.mean()
+    g = evidence.runs["separation"]
+    w = evidence.runs["dwell"]
+    s = evidence.runs["safety"]
+    h = evidence.runs["headway"]
+    separation_gap = gap(r + s, g)
+    headway_gap = gap([g + w, n * (r + w) / m, n * s / (n - m)], h)
     return agreement(
-        max(gap(r + s, g), gap([g + w, n * (r + w) / m, n * s / (n - m)], run["headway"])),
+        max(separation_gap, headway_gap),
         f"In runs of line 14 with 1 to {m[-1]} trains, these relations hold",
     )
+
+
+def _platform_travel(run: Run, skip: int) -> float:
+    """t*: the mean time from a train's departure to its next, if that is from a platform."""
+    times = []
+    for path in run.paths():
+        travel = np.diff(path.departure)
+        to_platform = run.line.is_platform[path.node[1:]]
+        late = path.k[1:] > skip
+        times.append(travel[to_platform & late])
+    return np.concatenate(times).mean()
 
 
 @SECTION.claim(
@@ -71,19 +89,25 @@ def _relations(e: Evidence) -> Finding:
     chapter=6,
     place="platform-averages",
     measure="t* and s* on runs: gap, %",
-    tolerance=0.1,
+    tolerance=0.1,  # the two sides are means over slightly different departures
     verdict=SLIP,
     note="r must be the mean run time of the segments that end at platforms",
 )
-def _platform_relations(e: Evidence) -> Finding:
-    line, at, gaps = e.line, e.line.is_platform, []
-    r, r_all = line.run_time[at].mean(), line.run_time.mean()
-    for m in 10, 30, 60:
-        run = simulate(line, m, 200)
+def _platform_relations(evidence: Evidence) -> Finding:
+    line = evidence.line
+    at = line.is_platform
+    r = line.run_time[at].mean()
+    r_all = line.run_time.mean()
+    skip = 100  # departures, in which the run settles
+    gaps = []
+    for m in 10, 30, 60:  # one in each phase
+        run = simulate(line, m, 2 * skip)
+        w = run.dwell[skip:, at].mean()
+        g = run.separation[skip:, at].mean()
         # t* from following each train, s* from when segments empty: neither uses an arrival.
-        hops = [np.diff(p.departure)[at[p.node[1:]] & (p.k[1:] > 100)] for p in run.paths()]
-        w, g, s = (times[100:, at].mean() for times in (run.dwell, run.separation, run.safety))
-        gaps.append(gap([r + w, g - r], [np.concatenate(hops).mean(), s]))
+        t = _platform_travel(run, skip)
+        s = run.safety[skip:, at].mean()
+        gaps.append(gap([r + w, g - r], [t, s]))
     return Finding(
         max(gaps),
         f"In runs of all three phases both hold {within(max(gaps))}, with r = {r:.1f} s, the mean "
@@ -98,14 +122,14 @@ def _platform_relations(e: Evidence) -> Finding:
     chapter=5,
     place="thm-iii-1",
     measure="formula against cycles: gap, %",
-    tolerance=1e-9,
+    tolerance=EXACT,
     note="we add 0 < m < n: at least one train and one empty segment",
 )
-def _theorem_iii_1(e: Evidence) -> Finding:
+def _theorem_iii_1(evidence: Evidence) -> Finding:
     return agreement(
-        gap(e.enumerated(loops=False), e.diagram.headway),
-        f"For 1 to {e.fleets[-1]} trains on line 14, the formula matches the slowest of all the "
-        "cycles in the line's graph",
+        gap(evidence.enumerated(loops=False), evidence.diagram.headway),
+        f"For 1 to {evidence.fleets[-1]} trains on line 14, the formula matches the slowest of "
+        "all the cycles in the line's graph",
     )
 
 
@@ -116,13 +140,23 @@ def _theorem_iii_1(e: Evidence) -> Finding:
     place="thm-iii-1",
     part_of="Theorem III.1",
     measure="formula against runs: gap, %",
-    tolerance=0.5,
+    tolerance=0.5,  # the mean of a short run is not quite its long-run headway
 )
-def _theorem_iii_1_simulated(e: Evidence) -> Finding:
+def _theorem_iii_1_simulated(evidence: Evidence) -> Finding:
     return agreement(
-        gap(e.runs["headway"], headway(e.line, e.fleets)),
+        gap(evidence.runs["headway"], headway(evidence.line, evidence.fleets)),
         "For each of those fleets, a short simulation matches the formula",
     )
+
+
+def _bottleneck_is_slowest_cycle(case: Case) -> bool:
+    limit = bottleneck(case.line, case.trains)
+    if case.phase == "free flow":
+        return limit.kind == "round trip"
+    if case.phase == "congestion":
+        return limit.kind == "congestion"
+    segment = min(case.slowest.arcs)  # the cycle over segment j has the arcs j and n + j
+    return limit.kind == "segment" and segment in limit.nodes
 
 
 @SECTION.claim(
@@ -133,23 +167,20 @@ def _theorem_iii_1_simulated(e: Evidence) -> Finding:
     place="thm-iii-1",
     part_of="Theorem III.1",
     measure="formula against cycles and runs: gap, %",
-    tolerance=1e-6,
+    tolerance=NEGLIGIBLE,
 )
-def _theorem_iii_1_uneven(e: Evidence) -> Finding:
+def _theorem_iii_1_uneven(evidence: Evidence) -> Finding:
     gaps = []
-    for c in e.cases:
-        graph = event_graph(c.line, placement=c.placement)
-        require(np.array_equal(c.plain.placement, c.placement), "the trains start elsewhere")
-        require(rule_error(c, None, 0, 0) < 1e-8, "a run breaks the model's rules")
-        same = np.allclose(maxplus.iterate(graph, 20, c.start), c.plain.departure[:21])
-        require(same, "the line's graph and the simulation give different departures")
-        limit = bottleneck(c.line, c.trains)
-        named = dict(zip(PHASES, ("round trip", "segment", "congestion"), strict=True))[c.phase]
-        there = named != "segment" or min(c.slowest.arcs) in limit.nodes
-        require(limit.kind == named and there, "the bottleneck is not the slowest cycle")
-        found = [c.slowest.mean, graph.max_cycle_mean(), *c.plain.headway_bounds()]
-        gaps.append(gap(found, headway(c.line, c.trains)))
-    require({c.phase for c in e.cases} == set(PHASES), "some phase never occurs")
+    for case in evidence.cases:
+        graph = case.graph()
+        run = case.plain
+        require(np.array_equal(run.placement, case.placement), "the trains start elsewhere")
+        require_rules_kept(case, law=None)
+        require_same_departures(graph, case.start, run)
+        require(_bottleneck_is_slowest_cycle(case), "the bottleneck is not the slowest cycle")
+        found = [case.slowest.mean, graph.max_cycle_mean(), *run.headway_bounds()]
+        gaps.append(gap(found, headway(case.line, case.trains)))
+    require({case.phase for case in evidence.cases} == set(PHASES), "some phase never occurs")
     return agreement(
         np.max(gaps),
         f"In {len(gaps)} cases on random lines, in all three phases and with random placements and "
@@ -168,14 +199,16 @@ def _theorem_iii_1_uneven(e: Evidence) -> Finding:
     verdict=CLARIFIED,
     note="it is the average headway that settles; the paper does not claim even spacing",
 )
-def _stationary_regime(e: Evidence) -> Finding:
+def _stationary_regime(evidence: Evidence) -> Finding:
     m = 15
-    run = simulate(e.line, departures=20 * m, placement=np.arange(e.line.n_segments) < m)
-    lap, h = run.headway[-m:], headway(e.line, m)
+    nose_to_tail = np.arange(evidence.line.n_segments) < m
+    run = simulate(evidence.line, departures=20 * m, placement=nose_to_tail)
+    lap = run.headway[-m:]  # in a lap, each node sees each of the m trains once
+    h = headway(evidence.line, m)
     require(gap(lap, h) > 1, "the trains end up evenly spaced")
     return Finding(
         # A lap that moves every departure on by the same time is repeated for ever.
-        gap(lap.mean(axis=0), h) < 1e-6,
+        gap(lap.mean(axis=0), h) < NEGLIGIBLE,
         f"They do. {m} trains that start nose to tail on line 14 average the formula's "
         f"{h:.1f} s, though they repeat headways from {lap.min():.0f} to {lap.max():.0f} s "
         "lap after lap.",
@@ -190,17 +223,17 @@ def _stationary_regime(e: Evidence) -> Finding:
     place="empty-or-full",
     measure="trains/h",
 )
-def _empty_or_full(e: Evidence) -> Finding:
+def _empty_or_full(evidence: Evidence) -> Finding:
     def deadlocks(m: int) -> bool:
         try:
-            event_graph(e.line, m).max_cycle_mean()
+            event_graph(evidence.line, m).max_cycle_mean()
         except DeadlockError:
             return True
         return False
 
-    n = e.line.n_segments
+    n = evidence.line.n_segments
     require(deadlocks(0) and deadlocks(n), "the graph has no cycle without a token")
-    per_hour = 3600 / headway(e.line, [0, n]).min()
+    per_hour = 3600 / headway(evidence.line, [0, n]).min()
     return Finding(
         per_hour,
         f"With 0 or {n} trains the graph has a cycle with no token, which is a deadlock, and the "

@@ -8,10 +8,11 @@ import numpy as np
 
 from metro_repro import passengers
 from metro_repro._checks import Floats
-from metro_repro.paper.checks.claim import (
-    OURS,
-    Finding,
-    Section,
+from metro_repro._rounding import reaches
+from metro_repro.paper.checks.claim import OURS, Finding, Section
+from metro_repro.paper.checks.compare import (
+    NEARLY_SETTLED,
+    NEGLIGIBLE,
     both_readings,
     gap,
     require,
@@ -21,6 +22,7 @@ from metro_repro.paper.evidence import Evidence
 from metro_repro.paper.uneven import DEPARTURES, Case
 from metro_repro.traffic.control import demand_threshold, stable_law
 from metro_repro.traffic.headways import bottleneck, headway
+from metro_repro.traffic.line import Line
 from metro_repro.traffic.models import event_graph
 from metro_repro.traffic.serving import serving_headway, serving_law
 from metro_repro.traffic.steady import steady_state
@@ -28,22 +30,35 @@ from metro_repro.traffic.steady import steady_state
 SECTION = Section(OURS, "Our own results")
 
 _TERMS = ("max-plus", "platform", "round-trip")
+_ENDLESS_HEADWAY = 1e6  # seconds, beside which all run times count for nothing
 
 
 def _largest_term(case: Case, platform: Floats, A: Floats, B: Floats) -> tuple[str, float]:
-    """The largest of a theorem's three terms, and its name, by trying every set of platforms."""
-    sets = np.array(list(product([0, 1], repeat=len(A))))
+    """The name and the value of the largest of a theorem's three terms.
+
+    `platform` is what each platform needs. The round trip needs the largest (T + ΣA) / (m + ΣB),
+    with the sums over any set of platforms. We try every set, which the package does not.
+    """
+    sets = np.array(list(product([0, 1], repeat=len(A))))  # a row for each, with 1 for a member
     round_trip = (case.line.min_travel.sum() + sets @ A) / (case.trains + sets @ B)
     terms = np.array([case.slowest.mean, platform.max(), round_trip.max()])
-    return _TERMS[np.argmax(terms >= terms.max() * (1 - 1e-12))], terms.max()
+    first_largest = np.argmax(reaches(terms, terms.max()))
+    return _TERMS[first_largest], terms.max()
 
 
 def _every_term(largest: list[str]) -> str:
     counts = Counter(largest)
     require(len(counts) == len(_TERMS), "some term is never the largest")
-    return "The {} term is the largest in {}, the {} term in {} and the {} term in {}.".format(
-        *(word for term in _TERMS for word in (term, counts[term]))
+    return (
+        f"The max-plus term is the largest in {counts['max-plus']}, the platform term in "
+        f"{counts['platform']} and the round-trip term in {counts['round-trip']}."
     )
+
+
+def _loses_frequency(case: Case, demand: Floats, reading: str) -> bool:
+    """Whether the solver finds another headway under the paper's control than with no law."""
+    law = stable_law(case.line, case.trains, demand, case.upload_rate, reading)
+    return gap(case.solve(law).growth_rate, case.slowest.mean) > NEGLIGIBLE
 
 
 @SECTION.claim(
@@ -55,15 +70,19 @@ def _every_term(largest: list[str]) -> str:
     measure="cases on the wrong side",
     verdict=OURS,
 )
-def _sharp_threshold(e: Evidence) -> Finding:
+def _sharp_threshold(evidence: Evidence) -> Finding:
+    cases = evidence.cases[::2]  # half of them, since each needs the solver four times
+
     def measure(reading: str) -> tuple[float, str]:
-        wrong, cases = 0, e.cases[::2]
-        for c in cases:
-            most = demand_threshold(c.line, c.trains, c.journeys, c.upload_rate, reading)
-            for factor in 0.999, 1.001:
-                demand = factor * most * c.journeys
-                law = stable_law(c.line, c.trains, demand, c.upload_rate, reading)
-                wrong += (gap(c.solve(law).growth_rate, c.slowest.mean) > 1e-6) != (factor > 1)
+        wrong = 0
+        for case in cases:
+            most = demand_threshold(
+                case.line, case.trains, case.journeys, case.upload_rate, reading
+            )
+            if _loses_frequency(case, 0.999 * most * case.journeys, reading):
+                wrong += 1
+            if not _loses_frequency(case, 1.001 * most * case.journeys, reading):
+                wrong += 1
         return wrong, f"that is so in all {len(cases)} cases"
 
     return both_readings(
@@ -73,6 +92,23 @@ def _sharp_threshold(e: Evidence) -> Finding:
     )
 
 
+def _least_separation(line: Line) -> Floats:
+    """q at each platform: from one train's departure to the earliest arrival of the next."""
+    return line.run_time[line.platforms] + line.min_safety[line.platforms]
+
+
+def _by_theorem_a(case: Case) -> tuple[str, float]:
+    """The term that sets the headway under the case's law, and that headway."""
+    offset = case.law.offset
+    gain = case.law.gain
+    min_dwell = case.line.min_dwell[case.line.platforms]
+    platform = offset + (1 - gain) * _least_separation(case.line)
+    soft = gain < 1  # a platform with a gain of 1 has no part in the round trip's term
+    A = offset[soft] / (1 - gain[soft]) - min_dwell[soft]
+    B = gain[soft] / (1 - gain[soft])
+    return _largest_term(case, platform, A, B)
+
+
 @SECTION.claim(
     "Theorem A",
     "Under any law with gains from 0 to 1, the headway is the largest of three terms: the max-plus "
@@ -80,19 +116,18 @@ def _sharp_threshold(e: Evidence) -> Finding:
     chapter=10,
     place="thm-a",
     measure="formula against solver: gap, %",
-    tolerance=1e-6,
+    tolerance=NEGLIGIBLE,
     verdict=OURS,
 )
-def _theorem_a(e: Evidence) -> Finding:
-    gaps, largest = [], []
-    for c in e.cases:
-        line, at, offset, gain = c.line, c.line.platforms, c.law.offset, c.law.gain
-        q, soft = line.run_time[at] + line.min_safety[at], gain < 1
-        A = offset[soft] / (1 - gain[soft]) - line.min_dwell[at][soft]
-        term, h = _largest_term(c, offset + (1 - gain) * q, A, gain[soft] / (1 - gain[soft]))
-        kind = bottleneck(line, c.trains, c.law).kind
+def _theorem_a(evidence: Evidence) -> Finding:
+    gaps = []
+    largest = []
+    for case in evidence.cases:
+        term, h = _by_theorem_a(case)
+        kind = bottleneck(case.line, case.trains, case.law).kind
         require((kind == "platform") == (term == "platform"), f"the {kind} is not the bottleneck")
-        gaps.append(gap([h, headway(line, c.trains, c.law)], c.solution.growth_rate))
+        by_package = headway(case.line, case.trains, case.law)
+        gaps.append(gap([h, by_package], case.solution.growth_rate))
         largest.append(term)
     worst = np.max(gaps)
     return Finding(
@@ -104,10 +139,18 @@ def _theorem_a(e: Evidence) -> Finding:
 
 def _has_time_to_board(case: Case, h: float) -> bool:
     """Whether the line's graph can keep the headway `h` if trains stop for all who come in it."""
-    dwell, at = case.line.min_dwell.copy(), case.line.platforms
+    at = case.line.platforms
+    dwell = case.line.min_dwell.copy()
     dwell[at] = np.maximum(dwell[at], case.load * h)
     graph = event_graph(replace(case.line, min_dwell=dwell), placement=case.placement)
-    return graph.max_cycle_mean() <= h * (1 + 1e-12)
+    return reaches(h, graph.max_cycle_mean())
+
+
+def _by_theorem_b(case: Case) -> tuple[str, float]:
+    """The term that sets the least headway at which all can board, and that headway."""
+    min_dwell = case.line.min_dwell[case.line.platforms]
+    platform = _least_separation(case.line) / (1 - case.load)
+    return _largest_term(case, platform, A=-min_dwell, B=-case.load)
 
 
 @SECTION.claim(
@@ -117,38 +160,74 @@ def _has_time_to_board(case: Case, h: float) -> bool:
     chapter=11,
     place="thm-b",
     measure="formula against runs: gap, %",
-    tolerance=0.01,
+    tolerance=NEARLY_SETTLED,
     verdict=OURS,
 )
-def _theorem_b(e: Evidence) -> Finding:
-    rng, gaps, largest = np.random.default_rng(0), [], []
-    for c in e.cases:
-        line, at = c.line, c.line.platforms
-        swamped = serving_headway(line, c.trains, 1.01 * c.journeys / c.load.max(), c.upload_rate)
+def _theorem_b(evidence: Evidence) -> Finding:
+    rng = np.random.default_rng(0)
+    gaps = []
+    largest = []
+    for case in evidence.cases:
+        line = case.line
+        alpha = case.upload_rate
+        too_many = 1.01 * case.journeys / case.load.max()
+        swamped = serving_headway(line, case.trains, too_many, alpha)
         require(swamped == np.inf, "a demand above the upload rate is carried")
-        least = serving_headway(line, c.trains, c.journeys, c.upload_rate)
-        if c.load.sum() >= c.trains:
-            require(least == np.inf and not _has_time_to_board(c, 1e6), "too few trains suffice")
+
+        least = serving_headway(line, case.trains, case.journeys, alpha)
+        if case.load.sum() >= case.trains:  # boarding alone would keep every train busy
+            is_impossible = least == np.inf and not _has_time_to_board(case, _ENDLESS_HEADWAY)
+            require(is_impossible, "too few trains suffice")
             continue
-        q = line.run_time[at] + line.min_safety[at]
-        term, h = _largest_term(c, q / (1 - c.load), -line.min_dwell[at], -c.load)
-        require(_has_time_to_board(c, h), "the formula's headway leaves no time to board")
-        require(not _has_time_to_board(c, h * (1 - 1e-6)), "a shorter headway carries everyone")
-        law = serving_law(line, c.trains, c.journeys, c.upload_rate, gain=rng.uniform(0.2, 0.8))
-        run = c.run(law)
-        served = run.served(c.upload_rate, DEPARTURES - c.period) / (c.load * c.upload_rate)
-        # Where passengers set the headway, some platform has no time to spare.
-        worst_served = min(served.min(), 1) if term == "max-plus" else served.min()
-        gaps += [gap([least, *run.headway_bounds()], h), gap(worst_served, 1)]
+
+        term, h = _by_theorem_b(case)
         largest.append(term)
-    worst, terms = np.max(gaps), _every_term(largest)
-    require(len(largest) < len(e.cases), "no case has too few trains")
+        require(_has_time_to_board(case, h), "the formula's headway leaves no time to board")
+        shorter = h * (1 - NEGLIGIBLE)
+        require(not _has_time_to_board(case, shorter), "a shorter headway carries everyone")
+
+        law = serving_law(line, case.trains, case.journeys, alpha, gain=rng.uniform(0.2, 0.8))
+        run = case.run(law)
+        gaps.append(gap([least, *run.headway_bounds()], h))
+
+        served = run.served(alpha, skip=DEPARTURES - case.period)
+        worst_share = float(np.min(served / (case.load * alpha)))
+        # Where passengers set the headway, some platform has no time to spare. Elsewhere all may.
+        if term == "max-plus":
+            worst_share = min(worst_share, 1)
+        gaps.append(gap(worst_share, 1))
+    worst = np.max(gaps)
+    terms = _every_term(largest)
+    too_few = len(evidence.cases) - len(largest)
+    require(too_few > 0, "no case has too few trains")
     return Finding(
         worst,
         f"In {len(largest)} cases on uneven lines, runs under that law keep the formula's headway "
         f"and board everyone {within(worst)}, and the line's graph allows no shorter one. "
-        f"{terms} In {len(e.cases) - len(largest)} more the trains are too few.",
+        f"{terms} In {too_few} more the trains are too few.",
     )
+
+
+def _fastest_ride(case: Case, trips: Floats, room: float) -> passengers.Ride:
+    """A steady run under the serving law. By Theorem B, no operation has a shorter headway."""
+    law = serving_law(case.line, case.trains, trips, case.upload_rate)
+    _, start = steady_state(case.line, law=law, placement=case.placement)
+    return passengers.simulate(
+        case.line,
+        trips=trips,
+        capacity=room,
+        departures=60,
+        law=law,
+        start=start,
+        upload_rate=case.upload_rate,
+        placement=case.placement,
+    )
+
+
+def _has_growing_queue(ride: passengers.Ride) -> bool:
+    """Whether some platform's queue has grown over the last ten departures."""
+    growth = ride.left_behind[-1] - ride.left_behind[-11]
+    return growth.max() > NEGLIGIBLE
 
 
 @SECTION.claim(
@@ -158,34 +237,36 @@ def _theorem_b(e: Evidence) -> Finding:
     chapter=12,
     place="thm-c",
     measure="fullest train against κ: gap, %",
-    tolerance=1e-6,
+    tolerance=NEGLIGIBLE,
     verdict=OURS,
 )
-def _theorem_c(e: Evidence) -> Finding:
-    rng, gaps, kinds = np.random.default_rng(0), [], Counter[str]()
-    for c in e.cases:
-        line, alpha, room = c.line, c.upload_rate, rng.uniform(200, 2500)
-        trips = c.journeys * (1 - np.eye(line.n_platforms))
-        most = passengers.carrying_capacity(line, c.trains, trips, room, alpha)
-        kinds[passengers.carrying_limit(line, c.trains, trips, room, alpha).kind] += 1
-        for factor in 1, 1.01:  # by Theorem B, no operation has a shorter headway than this law
+def _theorem_c(evidence: Evidence) -> Finding:
+    rng = np.random.default_rng(0)
+    gaps = []
+    kinds = Counter[str]()
+    for case in evidence.cases:
+        line = case.line
+        alpha = case.upload_rate
+        room = rng.uniform(200, 2500)
+        trips = case.journeys.copy()
+        np.fill_diagonal(trips, 0)  # nobody rides to the platform that they are on
+        most = passengers.carrying_capacity(line, case.trains, trips, room, alpha)  # c*
+        limit = passengers.carrying_limit(line, case.trains, trips, room, alpha)
+        kinds[limit.kind] += 1
+        for factor in 1, 1.01:
+            is_too_many = factor > 1
             demand = factor * most * trips
-            if serving_headway(line, c.trains, demand, alpha) == np.inf:
-                require(factor > 1, "there is no time to board c* times the trips")
+            if serving_headway(line, case.trains, demand, alpha) == np.inf:
+                require(is_too_many, "there is no time to board c* times the trips")
                 continue
-            law = serving_law(line, c.trains, demand, alpha)
-            start = steady_state(line, law=law, placement=c.placement)[1]
-            ride = passengers.simulate(
-                line, None, demand, room, 60, law, start, upload_rate=alpha, placement=c.placement
-            )
-            growth = (ride.left_behind[-1] - ride.left_behind[-11]).max()
-            require((growth > 1e-6) == (factor > 1), f"the queues are wrong at {factor} c*")
+            ride = _fastest_ride(case, demand, room)
+            require(_has_growing_queue(ride) == is_too_many, f"the queues are wrong at {factor} c*")
             gaps.append(gap(ride.load[-1].max(), room))
     require(len(kinds) == 2, "doors or room is never the limit")
     return Finding(
         max(gaps),
-        f"In {len(e.cases)} cases on uneven lines, runs that count every passenger leave nobody "
-        f"behind at c*, with the fullest train just full {within(max(gaps))}. At 1 % more, a queue "
-        f"grows or there is no time to board. Room alone is the limit in {kinds['room']}, and the "
-        f"doors matter in {kinds['doors']}.",
+        f"In {len(evidence.cases)} cases on uneven lines, runs that count every passenger leave "
+        f"nobody behind at c*, with the fullest train just full {within(max(gaps))}. At 1 % more, "
+        "a queue grows or there is no time to board. Room alone is the limit in "
+        f"{kinds['room']}, and the doors matter in {kinds['doors']}.",
     )

@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from metro_repro._rounding import ROUNDING
 from metro_repro.paper.checks.claim import (
     ASSUMED,
     CLARIFIED,
@@ -10,10 +11,9 @@ from metro_repro.paper.checks.claim import (
     INPUT,
     Finding,
     Section,
-    both_readings,
-    require,
 )
-from metro_repro.paper.evidence import Evidence
+from metro_repro.paper.checks.compare import EXACT, both_readings, require
+from metro_repro.paper.evidence import MOST_DEMAND, UNEVEN_DEMAND, Evidence
 from metro_repro.paper.examples import ASYMMETRIC_DEMAND
 from metro_repro.paper.experiments import nearest_curve
 from metro_repro.traffic.control import stable_law
@@ -25,6 +25,10 @@ _PROFILE = "our own demand profile, chosen to have it"
 _COMPARED = "We compare the headway at that uneven demand with those at an even 3 and an even 9."
 _OUR_DEMAND = "our own demand profile, since the paper shows its own only in a picture"
 
+# Of `UNEVEN_DEMAND`, in passengers per second, and so also rows of the sweep over even demands.
+_MEAN = 3
+_PEAK = 9
+
 
 @SECTION.claim(
     "Length L",
@@ -33,12 +37,12 @@ _OUR_DEMAND = "our own demand profile, since the paper shows its own only in a p
     place="table-i",
     measure="km",
     paper=17.294,
-    tolerance=0.0005,
+    tolerance=0.0005,  # half of the paper's last digit
     verdict=DEDUCED,
     note="it sets the terminus length",
 )
-def _length(e: Evidence) -> Finding:
-    km = e.line.length / 1000
+def _length(evidence: Evidence) -> Finding:
+    km = evidence.line.length / 1000
     return Finding(km, f"Ours is {km:.3f} km, because we built it so.")
 
 
@@ -49,12 +53,12 @@ def _length(e: Evidence) -> Finding:
     place="table-i",
     measure="km/h",
     paper=41.18,
-    tolerance=0.005,
+    tolerance=0.005,  # half of the paper's last digit
     verdict=FITTED,
     note="it sets the stop loss",
 )
-def _free_speed(e: Evidence) -> Finding:
-    speed = 3.6 * e.diagram.free_speed
+def _free_speed(evidence: Evidence) -> Finding:
+    speed = 3.6 * evidence.diagram.free_speed
     return Finding(
         speed, f"Ours average {speed:.2f} km/h, once we fit the time lost in starting and stopping."
     )
@@ -67,14 +71,15 @@ def _free_speed(e: Evidence) -> Finding:
     place="table-i",
     measure="km/h",
     paper=26.61,
-    tolerance=0.005,
+    tolerance=0.005,  # half of the paper's last digit
     verdict=DEDUCED,
     note="it sets the number of segments",
 )
-def _wave_speed(e: Evidence) -> Finding:
-    speed = 3.6 * e.diagram.wave_speed
+def _wave_speed(evidence: Evidence) -> Finding:
+    speed = 3.6 * evidence.diagram.wave_speed
     return Finding(
-        speed, f"We get {speed:.2f} km/h by cutting the line into {e.line.n_segments} segments."
+        speed,
+        f"We get {speed:.2f} km/h by cutting the line into {evidence.line.n_segments} segments.",
     )
 
 
@@ -85,13 +90,15 @@ def _wave_speed(e: Evidence) -> Finding:
     place="papers-table-ii",
     measure="steps the wrong way",
 )
-def _demand_raises_headway(e: Evidence) -> Finding:
+def _demand_raises_headway(evidence: Evidence) -> Finding:
     def measure(reading: str) -> tuple[float, str]:
-        h = e.sweep[reading]
-        light, heavy = h[[0, 9], 21 - 1]
+        h = evidence.sweep[reading]
+        with_21_trains = h[:, 21 - 1]
+        light = with_21_trains[0]
+        heavy = with_21_trains[9]
         require(heavy > light, "demand does not lengthen the headway of 21 trains")
-        words = f"from {light:.1f} to {heavy:.1f} s"
-        return int(np.sum(~(np.diff(h, axis=0) >= -1e-9))), words
+        right = np.diff(h, axis=0) >= -EXACT  # from each demand to the next; false for NaN
+        return int(np.sum(~right)), f"from {light:.1f} to {heavy:.1f} s"
 
     return both_readings(
         "More demand never shortens the headway of any fleet, and 9 passengers/s lengthen that of "
@@ -108,16 +115,19 @@ def _demand_raises_headway(e: Evidence) -> Finding:
     place="more-trains",
     measure="demands with no such fleet",
 )
-def _enough_trains(e: Evidence) -> Finding:
+def _enough_trains(evidence: Evidence) -> Finding:
     def measure(reading: str) -> tuple[float, str]:
-        spared = np.isclose(e.sweep[reading], e.diagram.headway, rtol=1e-12)
-        never = ~spared[:, -1] | (spared[:, :-1] & ~spared[:, 1:]).any(axis=1)
-        first = spared[9].argmax()
-        words = f"9 passengers/s take {e.fleets[first]} trains ({e.diagram.phase[first]})"
-        return never.sum(), words
+        # By demand and fleet: whether the passengers cost no frequency.
+        is_free = np.isclose(evidence.sweep[reading], evidence.diagram.headway, rtol=ROUNDING)
+        free_at_last = is_free[:, -1]
+        costs_again = is_free[:, :-1] & ~is_free[:, 1:]  # with one train more
+        recovers = free_at_last & ~costs_again.any(axis=1)
 
-    most = len(e.sweep["all-nodes"]) - 1
-    return both_readings(f"There is one for each demand up to {most} passengers/s.", measure)
+        first = is_free[9].argmax()
+        fleet = f"{evidence.fleets[first]} trains ({evidence.diagram.phase[first]})"
+        return int(np.sum(~recovers)), f"9 passengers/s take {fleet}"
+
+    return both_readings(f"There is one for each demand up to {MOST_DEMAND} passengers/s.", measure)
 
 
 @SECTION.claim(
@@ -127,11 +137,11 @@ def _enough_trains(e: Evidence) -> Finding:
     place="fig-demand-profile",
     measure="passengers/s",
     paper=1,
-    tolerance=1e-9,
+    tolerance=EXACT,
     verdict=INPUT,
     note=_PROFILE,
 )
-def _mean_demand(e: Evidence) -> Finding:
+def _mean_demand(evidence: Evidence) -> Finding:
     mean = float(np.mean(ASYMMETRIC_DEMAND))
     return Finding(mean, f"The profile that we use in its place averages {mean:g}.")
 
@@ -146,7 +156,7 @@ def _mean_demand(e: Evidence) -> Finding:
     verdict=INPUT,
     note=_PROFILE,
 )
-def _peak_demand(e: Evidence) -> Finding:
+def _peak_demand(evidence: Evidence) -> Finding:
     peak = max(ASYMMETRIC_DEMAND)
     return Finding(peak, f"The busiest platform of our profile gets {peak:g}.")
 
@@ -162,27 +172,28 @@ def _peak_demand(e: Evidence) -> Finding:
     verdict=ASSUMED,
     note=_OUR_DEMAND,
 )
-def _nearest_even_demand(e: Evidence) -> Finding:
+def _nearest_even_demand(evidence: Evidence) -> Finding:
     def measure(reading: str) -> tuple[float, str]:
-        nearest = nearest_curve(e.sweep[reading], e.uneven[reading])
+        nearest = nearest_curve(evidence.sweep[reading], evidence.uneven[reading])
         return nearest, f"the nearest is {nearest}"
 
-    most = len(e.sweep["all-nodes"]) - 1
     return both_readings(
-        f"We compared its frequencies, over all fleets, with those of even demands up to {most}.",
+        "We compared its frequencies, over all fleets, with those of even demands up to "
+        f"{MOST_DEMAND}.",
         measure,
     )
 
 
-def _one_fleet(e: Evidence, reading: str, trains: int, set_by: str) -> tuple[bool, str]:
+def _one_fleet(evidence: Evidence, reading: str, trains: int, set_by: str) -> tuple[bool, str]:
     """Whether uneven demand's headway is nearer that of its maximum than that of its mean."""
-    law = stable_law(e.line, trains, np.multiply(3, ASYMMETRIC_DEMAND), reference_dwell=reading)
-    kind = bottleneck(e.line, trains, law).kind
+    law = stable_law(evidence.line, trains, UNEVEN_DEMAND, reference_dwell=reading)
+    kind = bottleneck(evidence.line, trains, law).kind
     require(kind == set_by, f"the headway is set by the {kind}, not the {set_by}")
-    uneven = e.uneven[reading][trains - 1]
-    mean, peak = e.sweep[reading][[3, 9], trains - 1]
-    words = f"{uneven:.1f} s, against {mean:.1f} and {peak:.1f} s"
-    return abs(uneven - peak) < abs(uneven - mean), words
+    uneven = evidence.uneven[reading][trains - 1]
+    at_mean = evidence.sweep[reading][_MEAN, trains - 1]
+    at_peak = evidence.sweep[reading][_PEAK, trains - 1]
+    words = f"{uneven:.1f} s, against {at_mean:.1f} and {at_peak:.1f} s"
+    return abs(uneven - at_peak) < abs(uneven - at_mean), words
 
 
 @SECTION.claim(
@@ -196,10 +207,10 @@ def _one_fleet(e: Evidence, reading: str, trains: int, set_by: str) -> tuple[boo
     verdict=ASSUMED,
     note=_OUR_DEMAND,
 )
-def _busiest_at_capacity(e: Evidence) -> Finding:
+def _busiest_at_capacity(evidence: Evidence) -> Finding:
     return both_readings(
         f"So it does with 30 trains, where one platform sets the headway. {_COMPARED}",
-        lambda reading: _one_fleet(e, reading, 30, "platform"),
+        lambda reading: _one_fleet(evidence, reading, 30, "platform"),
     )
 
 
@@ -216,11 +227,13 @@ def _busiest_at_capacity(e: Evidence) -> Finding:
     note="with few trains the round trip sets the headway, and it sums the dwells of all "
     "platforms; the demand profile is our own",
 )
-def _busiest_with_few_trains(e: Evidence) -> Finding:
+def _busiest_with_few_trains(evidence: Evidence) -> Finding:
     def measure(reading: str) -> tuple[float, str]:
-        nearer_the_peak, words = _one_fleet(e, reading, 10, "round trip")
+        nearer_the_peak, words = _one_fleet(evidence, reading, 10, "round trip")
         require(not nearer_the_peak, "the maximum is the better guide with 10 trains too")
-        return nearest_curve(e.sweep[reading][[3, 9]], e.uneven[reading]) == 1, words
+        demands = [_MEAN, _PEAK]
+        nearest = nearest_curve(evidence.sweep[reading][demands], evidence.uneven[reading])
+        return demands[nearest] == _PEAK, words
 
     conclusion = "That holds for the curve, but with 10 trains the mean is the better guide."
     return both_readings(f"{conclusion} {_COMPARED}", measure)
