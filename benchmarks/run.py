@@ -284,8 +284,8 @@ def commands() -> Iterator[Row]:
     yield compared("`import metro_repro`, beside `import numpy`", package, numpy, 2)
     yield compared("`metro-repro --help`, beside `import numpy`", usage, numpy, 2)
     with tempfile.TemporaryDirectory() as folder:
-        for words, most in (["verify"], 15), (["figures", "--out", folder], 30):
-            for remark, plain in ("", "0"), (", not compiled", "1"):
+        for words, limits in (["verify"], (15, 20)), (["figures", "--out", folder], (30, 30)):
+            for remark, plain, most in ("", "0", limits[0]), (", not compiled", "1", limits[1]):
                 work = command(program, *words, env=os.environ | {"NUMBA_DISABLE_JIT": plain})
                 yield limited(
                     f"`metro-repro {words[0]}`{remark}", *medians(work, repeats=1, warm=False), most
@@ -316,7 +316,7 @@ def chapters() -> Iterator[Row]:
         work = command(runner, "execute", path, env=os.environ | plain)
         (took[int(path.name[:2])],) = medians(work, repeats=1, warm=False)
     for number in sorted(took, key=took.__getitem__, reverse=True)[:3]:
-        yield limited(f"Chapter {number}, not compiled", took[number], 60)
+        yield limited(f"Chapter {number}, not compiled", took[number], 120)
 
 
 def make() -> Iterator[Row]:

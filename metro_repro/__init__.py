@@ -11,8 +11,9 @@ from metro_repro.traffic.headways import Bottleneck, bottleneck, headway
 from metro_repro.traffic.laws import DwellLaw, RunLaw, boarding_law, uncontrolled_law
 from metro_repro.traffic.line import Line
 from metro_repro.traffic.models import control_system, event_graph
+from metro_repro.traffic.paths import TrainPath
 from metro_repro.traffic.phases import PhaseDiagram, phase_diagram
-from metro_repro.traffic.run import Run, TrainPath
+from metro_repro.traffic.run import Run
 from metro_repro.traffic.running import RunningControl, running_control
 from metro_repro.traffic.serving import serving_headway, serving_law
 from metro_repro.traffic.steady import platform_dwell, steady_state

@@ -24,7 +24,7 @@ GRAPH = maxplus.EventGraph(2, [0, 1], [1, 0], [5, 4], 1)
 TRIPS = [[0, 1], [1, 0]]
 RIDE = mr.passengers.simulate(LINE, 2, TRIPS, departures=20)
 FORK = mr.junction.Junction(LINE, (2, 1, 1))
-FORKED = mr.junction.simulate(FORK, (1, 0, 1), 9)
+FORKED = mr.junction.simulate(FORK, (1, 0, 1), 40)
 GRID = np.array([[60.0, 70.0], [80.0, 90.0]])
 
 # An instance of each class whose methods take arguments.
@@ -104,7 +104,7 @@ def public():
             if callable(thing) and not error and (not record or thing is mr.Design):
                 found[f"{module.__name__.split('.')[-1]}.{name}"] = thing
     for instance in INSTANCES:
-        for name, member in vars(type(instance)).items():
+        for name, member in inspect.getmembers_static(type(instance)):
             hidden = name.startswith("_") and name not in ("__call__", "__getitem__")
             if not hidden and isinstance(member, type(public) | classmethod):
                 found[f"{type(instance).__name__}.{name}"] = getattr(instance, name)

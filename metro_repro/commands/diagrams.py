@@ -84,7 +84,7 @@ def _operation(line: Line, trains: int, demand: Demand | None) -> tuple[DwellLaw
     if demand is None:
         return None, "no passengers"
     if demand.serving[trains] == np.inf:
-        return None, "no passengers (too few to carry them)"
+        return None, "no passengers (too few trains to carry them)"
     law = serving_law(line, trains, demand.rates, demand.upload_rate)
     if demand.carrying[trains] == np.inf:
         return law, "with time to board but too little room"

@@ -180,4 +180,4 @@ def event_graph(
     <EventGraph of 13 nodes and 26 arcs>
     """
     links = fork_links(fork, placed(fork, split, placement))
-    return graph_of(links.n_events, links.arcs(fork.line))
+    return graph_of(links.arcs(fork.line))

@@ -7,10 +7,9 @@ from numpy.typing import ArrayLike
 
 from metro_repro import _checks as check
 from metro_repro._checks import Bools, Floats
-from metro_repro.junction import JunctionRun
 from metro_repro.plots import _arguments as arguments
 from metro_repro.traffic.line import Line
-from metro_repro.traffic.run import Run, TrainPath
+from metro_repro.traffic.paths import TrainPath
 
 Window = tuple[float, float]  # the first and the last second that are shown
 
@@ -46,16 +45,9 @@ def last_minutes(minutes: float, times: Floats) -> Window:
     return end - 60 * minutes, end
 
 
-def _run_time(run: Run | JunctionRun, path: TrainPath) -> Floats:
-    """The seconds that the train takes over each segment of its path."""
-    if isinstance(run, JunctionRun):
-        return run.fork.line.run_time[path.node]
-    return run.run_time[path.k - 1, path.node]
-
-
-def entry_times(run: Run | JunctionRun, path: TrainPath) -> Floats:
+def entry_times(path: TrainPath) -> Floats:
     """When the train enters each segment of its path."""
-    return path.arrival - _run_time(run, path)
+    return path.arrival - path.run_time
 
 
 def segment_starts(line: Line) -> Floats:

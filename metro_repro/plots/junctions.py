@@ -47,8 +47,7 @@ def junction_traces(run: JunctionRun, window: Window) -> list[Floats]:
     """For each train, rows of (time, height) that cover `window`, with NaN between parts."""
     ends = _last_nodes(run.fork)
     return [
-        path_points(run.fork.line, path, entry_times(run, path), ends, window)
-        for path in run.paths()
+        path_points(run.fork.line, path, entry_times(path), ends, window) for path in run.paths()
     ]
 
 

@@ -12,7 +12,7 @@ from metro_repro.passengers import Ride
 from metro_repro.plots._paths import Window, entry_times, in_window, segment_starts
 from metro_repro.plots._style import styled
 from metro_repro.plots.trains import distance_unit, time_distance
-from metro_repro.traffic.run import TrainPath
+from metro_repro.traffic.paths import TrainPath
 
 
 def _load_on_leaving(ride: Ride, path: TrainPath) -> Floats:
@@ -36,7 +36,7 @@ def _strokes(ride: Ride, window: Window) -> tuple[Floats, Floats]:
     strokes = []
     loads = []
     for path in run.paths():
-        entry = entry_times(run, path)
+        entry = entry_times(path)
         behind = segment_starts(run.line)[path.node] / unit
         at_node = run.line.position[path.node] / unit
         entering = np.column_stack([entry / 60, behind])

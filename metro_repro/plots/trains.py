@@ -24,8 +24,7 @@ def traces(run: Run, window: Window) -> list[Floats]:
     """For each train, rows of (time, position) that cover `window`, with NaN between laps."""
     last_node = run.line.n_segments - 1
     return [
-        path_points(run.line, path, entry_times(run, path), last_node, window)
-        for path in run.paths()
+        path_points(run.line, path, entry_times(path), last_node, window) for path in run.paths()
     ]
 
 

@@ -35,34 +35,14 @@ That segment then has several events. Nothing else differs.
 
 from dataclasses import dataclass
 from functools import cached_property
-from typing import NamedTuple
 
 import numpy as np
 
-from metro_repro._checks import Floats, Ints
+from metro_repro._checks import Ints
 from metro_repro._order import generations
+from metro_repro.maxplus.arcs import Arcs
 from metro_repro.maxplus.graph import EventGraph
 from metro_repro.traffic.line import Line
-
-
-class Arcs(NamedTuple):
-    """Some arcs of an event graph."""
-
-    tails: Ints
-    heads: Ints
-    weights: Floats
-    tokens: Ints
-
-
-def graph_of(n: int, arcs: list[Arcs]) -> EventGraph:
-    """The event graph on n nodes that has all these arcs, in this order."""
-    return EventGraph(
-        n,
-        np.concatenate([some.tails for some in arcs]),
-        np.concatenate([some.heads for some in arcs]),
-        np.concatenate([some.weights for some in arcs]),
-        np.concatenate([some.tokens for some in arcs]),
-    )
 
 
 @dataclass(frozen=True)
@@ -102,22 +82,24 @@ class Links:
     def arcs(self, line: Line) -> list[Arcs]:
         """The links as arcs: travel in the order of their heads, then safety in that of the tails.
 
-        A link to the last round is an arc with a token.
+        A link to the last round is an arc with one token, which `Arcs` calls a delay.
         """
         n = self.n_events
         travel = Arcs(
+            n,
             tails=self.entered % n,
             heads=np.arange(n),
             weights=line.min_travel[self.segment],
-            tokens=np.where(self.entered < n, 1, 0),
+            delays=np.where(self.entered < n, 1, 0),
         )
         waiting = np.argsort(self.cleared % n)
         cleared = self.cleared[waiting]
         safety = Arcs(
+            n,
             tails=cleared % n,
             heads=waiting,
             weights=line.min_safety[self.onto[waiting]],
-            tokens=np.where(cleared < n, 1, 0),
+            delays=np.where(cleared < n, 1, 0),
         )
         return [travel, safety]
 
@@ -153,3 +135,14 @@ def link(b: Ints, segment: Ints, feeder: Ints) -> Links:
     emptied = np.where(taken, own, previous)
     fed = np.argsort(feeder)  # the inverse of `feeder`: which entry each event is
     return Links(segment, segment[fed], feeder, entered, previous, cleared=emptied[fed])
+
+
+def graph_of(arcs: list[Arcs]) -> EventGraph:
+    """The event graph that has all these arcs, in this order."""
+    return EventGraph(
+        arcs[0].n,
+        np.concatenate([some.tails for some in arcs]),
+        np.concatenate([some.heads for some in arcs]),
+        np.concatenate([some.weights for some in arcs]),
+        np.concatenate([some.delays for some in arcs]),
+    )

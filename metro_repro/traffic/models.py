@@ -5,11 +5,12 @@ from numpy.typing import ArrayLike
 
 from metro_repro import _checks as check
 from metro_repro.dynprog.control import ControlSystem
+from metro_repro.maxplus.arcs import Arcs
 from metro_repro.maxplus.graph import EventGraph
 from metro_repro.traffic.fleet import occupancy
 from metro_repro.traffic.laws import DwellLaw, per_node, per_platform
 from metro_repro.traffic.line import Line
-from metro_repro.traffic.links import Arcs, graph_of, ring_links
+from metro_repro.traffic.links import graph_of, ring_links
 
 
 def event_graph(
@@ -33,8 +34,9 @@ def event_graph(
         offset, gain = per_platform(line, law)
         check.require("gain", gain, gain == 1, "1 for an event graph; see control_system")
         at = line.platforms
-        arcs.append(Arcs(tails=at, heads=at, weights=offset, tokens=np.ones_like(at)))
-    return graph_of(line.n_segments, arcs)
+        loops = Arcs(line.n_segments, tails=at, heads=at, weights=offset, delays=np.ones_like(at))
+        arcs.append(loops)
+    return graph_of(arcs)
 
 
 def control_system(

@@ -13,7 +13,7 @@ from metro_repro.traffic.links import Links, ring_links
 from metro_repro.traffic.measures import Measures
 from metro_repro.traffic.paths import TrainPath
 
-__all__ = ["Run", "TrainPath"]
+__all__ = ["Run", "TrainPath"]  # stored paths are unpickled by this address
 
 
 @dataclass(frozen=True, eq=False, repr=False)

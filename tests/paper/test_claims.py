@@ -235,6 +235,12 @@ def test_cases_that_leave_out_a_phase_or_a_term_fail(name, monkeypatch):
     assert not result.passed and "never" in result.found
 
 
+def test_a_nan_after_a_good_number_fails(monkeypatch):
+    gaps = iter([0])
+    monkeypatch.setattr(model, "gap", lambda *_: next(gaps, float("nan")))
+    assert not check("Relations of averages").passed
+
+
 def test_a_train_longer_than_a_segment_fails(monkeypatch):
     monkeypatch.setattr(model, "TRAIN_LENGTH", 210)
     assert not check("Segments hold a train").passed

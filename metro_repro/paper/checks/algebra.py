@@ -10,7 +10,7 @@ from metro_repro import maxplus
 from metro_repro._checks import Floats, Ints
 from metro_repro.maxplus import EPSILON, Polynomial, PolynomialMatrix, oplus, otimes
 from metro_repro.paper.checks.claim import Finding, Section
-from metro_repro.paper.checks.compare import NEGLIGIBLE, agreement, gap, late_rate, require
+from metro_repro.paper.checks.compare import NEGLIGIBLE, agreement, gap, largest, late_rate, require
 from metro_repro.paper.evidence import Evidence
 
 SECTION = Section("II.C", "Max-plus algebra")
@@ -190,7 +190,7 @@ def _theorem_ii_3(evidence: Evidence) -> Finding:
         rates = late_rate(maxplus.iterate(graph, 2 * whole_periods))
         gaps.append(gap([mu, *rates, *_advance(graph, mu, v)], slowest))
     return agreement(
-        max(gaps),
+        largest(gaps),
         f"On {len(gaps)} random graphs, a list of all cycles, Howard's algorithm and a long run "
         "give the same rate",
     )
@@ -254,7 +254,7 @@ def _theorem_ii_3_uneven(evidence: Evidence) -> Finding:
     rng = np.random.default_rng(0)
     gaps = [_random_graph_gap(rng, n) for n in range(2, 10) for _ in range(3)]
     return agreement(
-        np.max(gaps),
+        largest(gaps),
         f"On {len(gaps)} random graphs of 2 to 9 nodes, a list of all cycles, Howard's algorithm, "
         "matrix powers and a run from a random start give the same rate",
     )

@@ -49,6 +49,11 @@ def gap(ours: ArrayLike, reference: ArrayLike) -> float:
     return float(100 * np.abs(np.divide(ours, reference) - 1).max())
 
 
+def largest(gaps: ArrayLike) -> float:
+    """The largest of some gaps, or NaN if one is. Python's own `max` would pass over that."""
+    return float(np.max(gaps))
+
+
 def late_rate(orbit: Floats) -> Floats:
     """Each entry's mean advance over the second half of an orbit."""
     half = (len(orbit) - 1) // 2

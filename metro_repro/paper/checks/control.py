@@ -13,6 +13,7 @@ from metro_repro.paper.checks.compare import (
     agreement,
     both_readings,
     gap,
+    largest,
     require,
     require_rules_kept,
     require_same_departures,
@@ -84,7 +85,7 @@ def _theorem_v_1_uneven(evidence: Evidence) -> Finding:
         from_bias = best.transition @ best.bias + best.reward - best.bias
         gaps.append(gap([h, *from_timetable, *from_bias, *run.headway_bounds()], best.growth_rate))
     return agreement(
-        np.max(gaps),
+        largest(gaps),
         f"In {len(gaps)} cases with random lines, laws, placements and starts, the run, the "
         "timetable and a solver for the control problem give one headway",
     )
@@ -143,7 +144,7 @@ def _theorem_v_2_uneven(evidence: Evidence) -> Finding:
         require_same_departures(graph, case.start, run)
         gaps.append(gap([graph.max_cycle_mean(), *run.headway_bounds()], case.slowest.mean))
     return agreement(
-        np.max(gaps),
+        largest(gaps),
         f"In {len(gaps)} cases on random lines, the controlled graph and the simulation give the "
         "same departures, and keep that headway",
     )
@@ -252,7 +253,7 @@ def _theorem_v_3_uneven(evidence: Evidence) -> Finding:
             if h > plain * (1 + EXACT):
                 longer += 1
         require(0 < longer < len(gaps), "the demands all lie on one side of the threshold")
-        return np.max(gaps), f"it is longer in {longer} of {len(gaps)} cases"
+        return largest(gaps), f"it is longer in {longer} of {len(gaps)} cases"
 
     return both_readings(
         "On random lines with uneven demand and upload rates, runs from random starts match our "

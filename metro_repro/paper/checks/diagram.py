@@ -3,7 +3,7 @@
 import numpy as np
 
 from metro_repro.paper.checks.claim import ASSUMED, INPUT, Finding, Section
-from metro_repro.paper.checks.compare import NEGLIGIBLE, SHORT_RUN, agreement, gap, require
+from metro_repro.paper.checks.compare import NEGLIGIBLE, SHORT_RUN, agreement, gap, largest, require
 from metro_repro.paper.evidence import Evidence
 from metro_repro.paper.uneven import Case
 from metro_repro.traffic.build import Design
@@ -28,7 +28,7 @@ def _theorem_iii_2(evidence: Evidence) -> Finding:
     dwell_gap = gap(evidence.runs["dwell"], evidence.diagram.dwell)
     separation_gap = gap(evidence.runs["separation"], evidence.diagram.separation)
     return agreement(
-        max(dwell_gap, separation_gap),
+        largest([dwell_gap, separation_gap]),
         f"Short runs with 1 to {evidence.fleets[-1]} trains match both formulas",
     )
 
@@ -80,7 +80,7 @@ def _theorem_iii_2_uneven(evidence: Evidence) -> Finding:
         formulas = [diagram.dwell[m], diagram.separation[m], diagram.frequency[m], by_three_pieces]
         gaps.append(gap(formulas, [dwell, separation, frequency, frequency]))
     return agreement(
-        np.max(gaps),
+        largest(gaps),
         f"In {len(gaps)} cases on random lines, in all three phases, settled runs match them",
     )
 

@@ -8,7 +8,7 @@ from metro_repro import junction
 from metro_repro._checks import Floats
 from metro_repro._errors import DeadlockError
 from metro_repro.paper.checks.claim import OURS, Finding
-from metro_repro.paper.checks.compare import EXACT, SAME_MOMENT, gap, require, within
+from metro_repro.paper.checks.compare import EXACT, SAME_MOMENT, gap, largest, require, within
 from metro_repro.paper.checks.ours import SECTION
 from metro_repro.paper.evidence import Evidence
 from metro_repro.paper.uneven import Case
@@ -137,8 +137,8 @@ def _theorem_e(evidence: Evidence) -> Finding:
             gaps.append(gap(limit.headway, period / 2))  # the trunk has two trains in a period
     require(len(kinds) == _KINDS_OF_LIMIT, "some term is never the largest")
     return Finding(
-        max(gaps),
+        largest(gaps),
         f"On {kinds.total()} random junctions, the formula matches Howard's algorithm on the "
-        f"unfolded graph {within(max(gaps))}, and finds the same {kinds['deadlock']} deadlocks. "
-        f"Each kind of term is the largest in at least {min(kinds.values())}.",
+        f"unfolded graph {within(largest(gaps))}, and finds the same {kinds['deadlock']} "
+        f"deadlocks. Each kind of term is the largest in at least {min(kinds.values())}.",
     )

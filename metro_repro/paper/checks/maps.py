@@ -14,6 +14,7 @@ from metro_repro.paper.checks.compare import (
     NEGLIGIBLE,
     agreement,
     gap,
+    largest,
     late_rate,
     require,
     within,
@@ -116,7 +117,7 @@ def _theorem_ii_1_random(evidence: Evidence) -> Finding:
     rng = np.random.default_rng(0)
     gaps = [_random_map_gap(rng, n, lift) for n in range(3, 7) for lift in (0, 30)]
     return agreement(
-        np.max(gaps),
+        largest(gaps),
         f"For {len(gaps)} random maps of 3 to 6 coordinates, growth from a random start matches "
         "the eigenvalue",
     )
@@ -141,7 +142,7 @@ def _theorem_ii_2(evidence: Evidence) -> Finding:
     mu = pair.value
     v = pair.vector[:2] + 100  # still an eigenvector, and far from 0, since a gap is relative
     rates = late_rate(dynprog.iterate(h, 200, [9, 0, -4, 2]))
-    worst = max(gap(rates, mu), gap(f(v, v - mu, v - 2 * mu), v))
+    worst = largest([gap(rates, mu), gap(f(v, v - mu, v - 2 * mu), v)])
     return Finding(
         worst,
         "It needs two repairs, for which the next two entries give the reasons. On a map that "
@@ -265,7 +266,7 @@ def _theorem_ii_2_random(evidence: Evidence) -> Finding:
     rng = np.random.default_rng(0)
     gaps = [_random_memory_gap(rng, n, depth) for n in (3, 4) for depth in (1, 2, 3)]
     return agreement(
-        np.max(gaps),
+        largest(gaps),
         f"For {len(gaps)} random maps with implicit terms and a memory of 1 to 3 steps, a run from "
         "a random start and a solver for the control problem match the eigenvalue",
     )

@@ -9,6 +9,7 @@ from metro_repro.paper.checks.compare import (
     NEGLIGIBLE,
     agreement,
     gap,
+    largest,
     require,
     require_rules_kept,
     require_same_departures,
@@ -66,7 +67,7 @@ def _relations(evidence: Evidence) -> Finding:
     separation_gap = gap(r + s, g)
     headway_gap = gap([g + w, n * (r + w) / m, n * s / (n - m)], h)
     return agreement(
-        max(separation_gap, headway_gap),
+        largest([separation_gap, headway_gap]),
         f"In runs of line 14 with 1 to {m[-1]} trains, these relations hold",
     )
 
@@ -109,9 +110,10 @@ def _platform_relations(evidence: Evidence) -> Finding:
         s = run.safety[skip:, at].mean()
         gaps.append(gap([r + w, g - r], [t, s]))
     return Finding(
-        max(gaps),
-        f"In runs of all three phases both hold {within(max(gaps))}, with r = {r:.1f} s, the mean "
-        f"over the segments that end at platforms. The mean over all segments is {r_all:.1f} s.",
+        largest(gaps),
+        f"In runs of all three phases both hold {within(largest(gaps))}, with r = {r:.1f} s, "
+        "the mean over the segments that end at platforms. The mean over all segments is "
+        f"{r_all:.1f} s.",
     )
 
 
@@ -182,7 +184,7 @@ def _theorem_iii_1_uneven(evidence: Evidence) -> Finding:
         gaps.append(gap(found, headway(case.line, case.trains)))
     require({case.phase for case in evidence.cases} == set(PHASES), "some phase never occurs")
     return agreement(
-        np.max(gaps),
+        largest(gaps),
         f"In {len(gaps)} cases on random lines, in all three phases and with random placements and "
         "starts, the slowest cycle and the simulation both match the formula",
     )

@@ -15,6 +15,7 @@ from metro_repro.paper.checks.compare import (
     NEGLIGIBLE,
     both_readings,
     gap,
+    largest,
     require,
     within,
 )
@@ -46,8 +47,8 @@ def _largest_term(case: Case, platform: Floats, A: Floats, B: Floats) -> tuple[s
     return _TERMS[first_largest], terms.max()
 
 
-def _every_term(largest: list[str]) -> str:
-    counts = Counter(largest)
+def _every_term(deciding: list[str]) -> str:
+    counts = Counter(deciding)
     require(len(counts) == len(_TERMS), "some term is never the largest")
     return (
         f"The max-plus term is the largest in {counts['max-plus']}, the platform term in "
@@ -121,19 +122,19 @@ def _by_theorem_a(case: Case) -> tuple[str, float]:
 )
 def _theorem_a(evidence: Evidence) -> Finding:
     gaps = []
-    largest = []
+    deciding = []
     for case in evidence.cases:
         term, h = _by_theorem_a(case)
         kind = bottleneck(case.line, case.trains, case.law).kind
         require((kind == "platform") == (term == "platform"), f"the {kind} is not the bottleneck")
         by_package = headway(case.line, case.trains, case.law)
         gaps.append(gap([h, by_package], case.solution.growth_rate))
-        largest.append(term)
-    worst = np.max(gaps)
+        deciding.append(term)
+    worst = largest(gaps)
     return Finding(
         worst,
         f"In {len(gaps)} cases on uneven lines, the formula matches a solver for the control "
-        f"problem {within(worst)}. {_every_term(largest)}",
+        f"problem {within(worst)}. {_every_term(deciding)}",
     )
 
 
@@ -166,7 +167,7 @@ def _by_theorem_b(case: Case) -> tuple[str, float]:
 def _theorem_b(evidence: Evidence) -> Finding:
     rng = np.random.default_rng(0)
     gaps = []
-    largest = []
+    deciding = []
     for case in evidence.cases:
         line = case.line
         alpha = case.upload_rate
@@ -181,7 +182,7 @@ def _theorem_b(evidence: Evidence) -> Finding:
             continue
 
         term, h = _by_theorem_b(case)
-        largest.append(term)
+        deciding.append(term)
         require(_has_time_to_board(case, h), "the formula's headway leaves no time to board")
         shorter = h * (1 - NEGLIGIBLE)
         require(not _has_time_to_board(case, shorter), "a shorter headway carries everyone")
@@ -196,13 +197,13 @@ def _theorem_b(evidence: Evidence) -> Finding:
         if term == "max-plus":
             worst_share = min(worst_share, 1)
         gaps.append(gap(worst_share, 1))
-    worst = np.max(gaps)
-    terms = _every_term(largest)
-    too_few = len(evidence.cases) - len(largest)
+    worst = largest(gaps)
+    terms = _every_term(deciding)
+    too_few = len(evidence.cases) - len(deciding)
     require(too_few > 0, "no case has too few trains")
     return Finding(
         worst,
-        f"In {len(largest)} cases on uneven lines, runs under that law keep the formula's headway "
+        f"In {len(deciding)} cases on uneven lines, runs under that law keep the formula's headway "
         f"and board everyone {within(worst)}, and the line's graph allows no shorter one. "
         f"{terms} In {too_few} more the trains are too few.",
     )
@@ -264,9 +265,9 @@ def _theorem_c(evidence: Evidence) -> Finding:
             gaps.append(gap(ride.load[-1].max(), room))
     require(len(kinds) == 2, "doors or room is never the limit")
     return Finding(
-        max(gaps),
+        largest(gaps),
         f"In {len(evidence.cases)} cases on uneven lines, runs that count every passenger leave "
-        f"nobody behind at c*, with the fullest train just full {within(max(gaps))}. At 1 % more, "
-        "a queue grows or there is no time to board. Room alone is the limit in "
+        f"nobody behind at c*, with the fullest train just full {within(largest(gaps))}. "
+        "At 1 % more, a queue grows or there is no time to board. Room alone is the limit in "
         f"{kinds['room']}, and the doors matter in {kinds['doors']}.",
     )
