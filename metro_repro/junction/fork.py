@@ -1,4 +1,7 @@
-"""A line with one fork (Chapter 15), where its trains start, and its table of links."""
+"""A line with one fork (Chapter 15), where its trains start, and its table of links.
+
+`dynamics.py` runs the ring's own loop on that table.
+"""
 
 from collections.abc import Sequence
 from dataclasses import dataclass

@@ -45,7 +45,7 @@ def maxplus_terms(line: Line, m: Any) -> tuple[Floats, float, Floats]:
 
 
 def maxplus_headway(line: Line, m: Any) -> Floats:
-    """The paper's h̃."""
+    """Theorem III.1: the largest of the three. The paper later calls it h̃."""
     round_trip, slowest, congestion = maxplus_terms(line, m)
     return np.maximum(np.maximum(round_trip, slowest), congestion)
 

@@ -1,11 +1,14 @@
 """The table of links: which departures each departure waits for (Chapters 4 and 15).
 
 A run goes in rounds. On a ring, round k is the kth departure from every node. The n departures of
-a round are called events, and each waits for the same three others in every round:
+a round are called events, and each looks back to the same three others in every round:
 
 - `entered`: this train's departure from the node behind, d[k − b[j], j − 1];
 - `previous`: the departure of the train ahead from this node, d[k − 1, j];
-- `cleared`: its departure from the next node, d[k − 1 + b[j + 1], j + 1].
+- `cleared`: the last departure from the segment ahead, d[k − 1 + b[j + 1], j + 1].
+
+The first and the last are the two terms of the recurrence. `previous` only gives the separation,
+which a dwell law needs.
 
 All three are in this round or the last. So we lay those two rounds side by side, and a link is just
 a place in that list. With three segments the places are
@@ -49,9 +52,9 @@ from metro_repro.traffic.line import Line
 class Links:
     """Each array has an entry for each event. A segment's events are neighbours, in time order."""
 
-    segment: Ints  # the segment that the train leaves
-    onto: Ints  # the segment that it enters
-    feeder: Ints  # for a segment's ith departure in a round, the event that is its ith entry
+    segment: Ints  # the segment that the train leaves: j on a ring
+    onto: Ints  # the segment that it enters: j + 1
+    feeder: Ints  # the event that brings a train on to `segment`: j − 1. See `link` for a junction
     entered: Ints  # the three links, as places from 0 to 2n − 1
     previous: Ints
     cleared: Ints
@@ -113,7 +116,10 @@ def ring_links(b: Ints) -> Links:
 def link(b: Ints, segment: Ints, feeder: Ints) -> Links:
     """The links of any line, given its placement `b` and the `segment` and `feeder` of `Links`.
 
-    We go through the segments, and pair the trains that enter each with those that leave it.
+    On a ring this gives the three formulas at the top of the file. At a junction a segment may see
+    two trains enter in a round, and two leave. The `feeder` of its first departure is then the
+    event that is its first entry, and likewise for the second. Whether those are the same train
+    depends on `b`.
     """
     n = len(segment)
     event = np.arange(n)
@@ -127,7 +133,7 @@ def link(b: Ints, segment: Ints, feeder: Ints) -> Links:
     # If a segment starts empty, its ith departure is made by the ith train to enter. If it starts
     # with a train, that one leaves first, so the ith departure goes with the entry before.
     taken = b[segment] == 1
-    entry = np.concatenate([feeder, n + feeder])  # the ith entry, by the place of the ith departure
+    entry = np.concatenate([feeder, n + feeder])  # `feeder` for both rounds, from place to place
     entered = np.where(taken, entry[previous], entry[own])
 
     # Likewise, the ith train can enter after the ith departure if the segment starts with a train,

@@ -1,4 +1,4 @@
-"""Check the arguments of a run, and lay out its arrays. Every `simulate` begins here."""
+"""Check the arguments of a run, and lay out its arrays. Every `simulate` calls this."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass

@@ -2,11 +2,13 @@
 
 In Chapter 4, departure k from node j waits for the train itself and for the track ahead::
 
-    d[k, j] = max(d[k − b[j], j − 1] + r[j] + w[j],        it has run over segment j, and dwelt
-                  d[k − 1 + b[j + 1], j + 1] + s[j + 1])   segment j + 1 has been empty long enough
+    d[k, j] = max(d[k − b[j], j − 1] + run_time[j] + min_dwell[j],
+                  d[k − 1 + b[j + 1], j + 1] + min_safety[j + 1])
 
-b[j] is 1 if segment j starts with a train, and 0 if not. r is the run time, w the least dwell, and
-s the safety time. Later chapters add three things, none of which acts unless it is asked for:
+The first term says that the train has run over segment j and has dwelt, and the second that segment
+j + 1 has been empty for long enough. b[j] is 1 if segment j starts with a train, and 0 if not.
+
+Later chapters add three things, none of which acts unless it is asked for:
 
 - A dwell law (Chapters 7 and 8) asks for a dwell of at least offset − gain × separation. The
   separation is the time from the last departure from the node to this train's arrival.
@@ -34,7 +36,7 @@ class Rule(NamedTuple):
     # Places in `times`, which holds the last round of departures and then this one.
     entered: Ints  # this train's departure from the node behind
     previous: Ints  # the departure of the train ahead from this node
-    cleared: Ints  # its departure from the next node
+    cleared: Ints  # the last departure from the segment ahead
     # The line, in seconds.
     run_time: Floats
     min_dwell: Floats
@@ -62,7 +64,7 @@ def step(rule: Rule, i: int, times: Floats) -> tuple[float, float]:
         run_time = max(run_time, rule.run_offset[i] - rule.run_gain[i] * empty_for)
 
     arrival = entered + run_time
-    separation = arrival - previous
+    separation = arrival - previous  # an odd start can make this negative at first
     dwell = max(rule.min_dwell[i], rule.offset[i] - rule.gain[i] * separation)
     safe = times[rule.cleared[i]] + rule.safety[i]
     return arrival, max(arrival + dwell, safe)
