@@ -23,7 +23,7 @@ and with one train, on segment 0, the table is
     1       3 = d[k, 0]     1 = d[k−1, 1]   2 = d[k−1, 2]
     2       4 = d[k, 1]     2 = d[k−1, 2]   3 = d[k, 0]
 
->>> links = ring_links(np.array([1, 0, 0]))
+>>> links = ring_links([1, 0, 0])
 >>> links.entered, links.previous, links.cleared
 (array([2, 3, 4]), array([0, 1, 2]), array([1, 2, 3]))
 
@@ -40,6 +40,7 @@ from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from metro_repro._checks import Ints
 from metro_repro._order import generations
@@ -107,8 +108,9 @@ class Links:
         return [travel, safety]
 
 
-def ring_links(b: Ints) -> Links:
-    """The links of a ring with the placement `b`. Event j is the departure from node j."""
+def ring_links(placement: ArrayLike) -> Links:
+    """The links of a ring with this placement. Event j is the departure from node j."""
+    b = np.asarray(placement)
     node = np.arange(len(b))
     return link(b, segment=node, feeder=np.roll(node, 1))
 

@@ -50,7 +50,7 @@ class Run(Measures):
 
     @cached_property
     def _links(self) -> Links:
-        return ring_links(np.asarray(self.placement))
+        return ring_links(self.placement)
 
     def _distance(self, nodes: Ints) -> Floats:
         steps = np.diff(nodes, prepend=0)
