@@ -203,3 +203,26 @@ def test_trains_and_placement_may_both_be_given_if_they_agree():
     for trains in 1, 3:
         with pytest.raises(ValueError, match="placement holds 2"):
             mr.simulate(line, trains, 1, placement=[1, 1, 0, 0])
+
+
+def held_once(line, seconds, start=None):
+    """One lap that ends with a hold. In an array, a hold does not count among the line's times."""
+    return mr.simulate(line, None, 1, None, start, [[0, 0, seconds]], placement=[1, 0, 0])
+
+
+@pytest.mark.parametrize(
+    ("run_time", "safety", "longest"), [(60, 5, 60), (5, 60, 60), (0.1, 0.1, 1)]
+)
+def test_the_longest_time_may_be_a_run_or_a_safety_time_or_one_second(run_time, safety, longest):
+    line, limit = mr.Line([run_time] * 3, 0, safety), 2.0**53 * longest
+    assert held_once(line, 0.99 * limit).departure[1, 2] == pytest.approx(0.99 * limit)
+    with pytest.raises(mr.DivergenceError, match="at departure 1:"):
+        held_once(line, 1.01 * limit)
+
+
+def test_a_run_diverges_on_reaching_the_limit_counted_from_its_latest_start():
+    line, limit = mr.Line([0.1] * 3, 0, 0.1), 2.0**53
+    with pytest.raises(mr.DivergenceError):
+        held_once(line, limit)  # the lap's 0.3 s are lost, so it ends just at the limit
+    run = held_once(line, 0.75 * limit, start=[0, 0, 0.5 * limit])
+    assert run.departure[1, 2] == pytest.approx(1.25 * limit)

@@ -1,5 +1,6 @@
 """Arrays of delays, and the confidence interval for a run with random ones."""
 
+import warnings
 from dataclasses import replace
 
 import numpy as np
@@ -141,3 +142,20 @@ def test_line_14(line14, trains, random, fixed):
     holds = np.random.default_rng(0).exponential(means, (6000, 78))
     low, high = mr.simulate(line14, trains, 6000, delays=holds).headway_interval(1000, 0.999)
     assert low - 0.05 < random < high + 0.05 and (low + high) / 2 > fixed
+
+
+def test_twenty_departures_are_just_enough_for_an_interval():
+    with pytest.warns(UserWarning, match="only 20 departures"):
+        interval = mr.simulate(RING, 1, 21).headway_interval(skip=1)
+    assert interval == pytest.approx((140, 140))
+
+
+def test_batches_that_differ_without_a_trend_give_no_warning():
+    """Batches of three laps take 140 and 150 s a lap in turn."""
+    holds = np.zeros((60, 3))
+    holds[:, 0] = np.tile([0, 0, 0, 10, 10, 10], 10)
+    run = mr.simulate(RING, placement=[1, 0, 0], departures=60, start=[-90, -50, 0], delays=holds)
+    with warnings.catch_warnings():
+        warnings.simplefilter("error")
+        low, high = run.headway_interval(skip=0)
+    assert low < 145 < high

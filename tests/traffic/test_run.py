@@ -73,3 +73,8 @@ def test_a_path_counts_metres_over_its_laps():
     assert path.k.tolist() == [1, 1, 1, 2, 2, 2]
     assert path.distance.tolist() == [800, 1000, 1300, 1800, 2000, 2300]
     assert path.departure.tolist() == [40, 95, 145, 185, 240, 290]
+
+
+def test_a_path_that_begins_on_segment_0_begins_in_the_first_lap():
+    (path,) = mr.simulate(LINE, placement=[1, 0, 0], departures=2).paths()
+    assert path.distance.tolist() == [300, 800, 1000, 1300, 1800, 2000]

@@ -236,3 +236,35 @@ def test_boarding_that_fits_into_the_least_dwell_adds_no_lateness():
     assert plan.net_gain == pytest.approx([0.3, 0.3, (0.3 - eta) / (1 - eta)])
     run = mr.simulate(line, 1, 3, plan.law, plan.start, run_law=plan.run_law)
     assert run.dwell[-1] == pytest.approx([20, 0, 40])
+
+
+def test_the_plan_starts_at_zero_and_keeps_a_least_dwell_that_binds():
+    """Boarding takes 16 s of the 160. Runs of 36, 48 and 36 s give legs of 56, 48 and 56 s."""
+    plan = mr.running_control(RING, 1, 3, margin=0.2, placement=[0, 1, 0])
+    assert plan.headway == pytest.approx(160)
+    assert plan.start == pytest.approx([56 + 56, 0, 56])
+
+
+def test_a_segment_that_takes_no_time_gets_no_gain():
+    plan = mr.running_control(mr.Line([30, 0, 30], 20, 10), 1, 0, margin=0.1, gain=0.2)
+    assert plan.run_law.gain.tolist() == [0.2, 0, 0.2]
+
+
+def test_boarding_that_just_fills_the_least_dwell_adds_lateness():
+    """It takes an eighth of the headway of 160 s, so any later train needs more than its 20 s."""
+    line = mr.Line([40, 40, 40], [20, 0, 20], 10)
+    plan = mr.running_control(line, 1, [30 / 8, 0], margin=0)
+    assert plan.headway == 160 and plan.net_gain == pytest.approx([-1 / 7, 0, 0])
+
+
+def test_a_net_gain_of_exactly_minus_one():
+    plan = mr.running_control(RING, 1, [15, 0], gain=0)  # boarding takes half of the headway
+    assert plan.net_gain[0] == -1 and plan.stability == -np.inf
+
+
+@pytest.mark.parametrize("trains", [3, 4, 5])
+def test_one_segment_with_no_time_to_spare_ends_free_flow(trains):
+    """Three trains share the lap of 180 s at a headway of 60 s, all of which segment 1 needs."""
+    line = mr.Line([30] * 6, 0, [5, 30, 5, 5, 5, 5], is_platform=[1] * 6)
+    with pytest.raises(ValueError, match=r"segment 1 has no time to spare .* 60\.0 s.* is 2$"):
+        mr.running_control(line, trains, 0, margin=0)
