@@ -10,6 +10,7 @@ from support import controlled_lines, lists, seconds
 
 import metro_repro as mr
 from metro_repro import passengers, plots
+from metro_repro.passengers.boarding import empty_line
 
 INF = float("inf")
 RING = mr.Line([30, 40, 30], [20, 0, 20], 10)
@@ -277,3 +278,32 @@ def test_a_run_that_diverges_keeps_its_passengers():
     assert error.ride.run is error.run and error.ride.mean_wait() == shorter.mean_wait()
     for name in "boarded", "alighted", "load", "left_behind", "turned_away", "rush":
         assert_array_equal(getattr(error.ride, name), getattr(shorter, name))
+
+
+def test_a_table_of_trains_and_destinations_too_large_for_memory_is_refused():
+    line = mr.Line(np.ones(25_000), 1, 1)  # 20,000 × 25,000 numbers, at 8 bytes each
+    with pytest.raises(ValueError, match=r"20,000 trains and 25,000 platforms.* 4\.0 GB"):
+        empty_line(line, np.tile([1, 1, 1, 1, 0], 5000))
+
+
+def test_one_platform_that_never_clears_is_enough_for_a_refusal():
+    with pytest.raises(ValueError, match="platform 1 reaches the upload rate"):
+        passengers.simulate(RING, 1, [[0, 1], [30, 0]], INF, 3, wait=INF)
+
+
+def first_wait(rate, **options):
+    """The mean wait for one train, which stands at the platform from 120 s to 140 s."""
+    options |= {"departures": 1, "start": [0, 40, 90], "placement": [1, 0, 0]}
+    return passengers.simulate(RING, trips=[[0, rate], [0, 0]], **options).mean_wait()
+
+
+@pytest.mark.parametrize("rate", [0.03, 3])
+def test_slow_doors_keep_nobody_off_a_platform_with_endless_room(rate):
+    assert first_wait(rate, upload_rate=rate / 3) == pytest.approx(140 / 2)
+
+
+def test_the_wait_on_a_platform_that_is_full_for_only_half_a_second():
+    """Two a second are let in until 139.5 s, and then one a second, as others board."""
+    waited = 139.5**2 + 279 * 0.5 + 0.5**2 / 2  # the area under the number let in
+    wait = first_wait(2, upload_rate=1, platform_capacity=279 - 19.5)
+    assert wait == pytest.approx(waited / 279.5, rel=1e-9)
