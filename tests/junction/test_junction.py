@@ -300,3 +300,25 @@ def test_the_diagrams_window_must_show_something(window):
     assert plots.junction_diagram(run, np.array([0, 900])).axes[0].get_xlim() == (0, 15)
     with pytest.raises(ValueError, match="window"):
         plots.junction_diagram(run, window)
+
+
+def test_a_divergence_names_the_period_in_which_it_happened():
+    holds = np.zeros((5, len(FORK.event_segments)))
+    holds[2, 0] = 1e30  # in period 3
+    with pytest.raises(mr.DivergenceError, match="diverged at period 3:") as caught:
+        junction.simulate(FORK, (1, 1, 1), 5, delays=holds)
+    assert caught.value.departure == 3 and len(caught.value.run.events) == 1 + 2
+
+
+def test_a_deadlock_is_described_once_every_train_has_gone_as_far_as_it_can():
+    """The trains of branches 1 and 2 each go round once. Then it is the turn of branch 3."""
+    star = junction.Junction(mr.Line([30] * 4, 0, 10), (1, 1, 1, 1), (1, 2, 3))
+    with pytest.raises(mr.DeadlockError) as caught:
+        junction.simulate(star, (0, 1, 1, 0))
+    waits = "waits for a train from branch 3, whose turn it is"
+    assert str(caught.value).split("; ") == [
+        f"deadlock: in the end, the train on segment 1, at the end of branch 1, {waits}",
+        f"the train on segment 2, at the end of branch 2, {waits}",
+        "branch 3 is empty, although it is next at the merge",
+        "and the trunk has no train to send there",
+    ]
