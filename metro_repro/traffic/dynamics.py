@@ -54,7 +54,7 @@ def simulate(
     DeadlockError
         With no train, or one on every segment.
     DivergenceError
-        If a departure passes 2⁵³ times the longest time given, as under an unstable law.
+        If the run lasts 2⁵³ times the longest time given, as under an unstable law.
 
     Examples
     --------
