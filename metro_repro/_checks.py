@@ -14,7 +14,7 @@ T = TypeVar("T")
 
 MAX_NUMBERS = 250_000_000  # 2 GB: a larger request is more likely a slip than a wish
 _BYTES_PER_NUMBER = 8
-_LARGEST_WHOLE = 2**53  # above it, a float cannot tell one whole number from the next
+LARGEST_WHOLE = 2**53  # above it, a float cannot tell one whole number from the next
 
 
 def frozen(array: NDArray[Any]) -> NDArray[Any]:
@@ -124,7 +124,7 @@ def whole(name: str, value: ArrayLike, low: int, high: int | None = None) -> Int
     array = numbers(name, value)
     if high is None:
         allowed = f"a whole number, {low} or more"
-        high = _LARGEST_WHOLE
+        high = LARGEST_WHOLE
     else:
         allowed = f"a whole number from {low} to {high}"
     in_range = (array >= low) & (array <= high)

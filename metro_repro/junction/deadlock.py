@@ -1,9 +1,7 @@
 """Say in words why a junction's trains come to a stand."""
 
-import numpy as np
-
 from metro_repro._checks import Ints
-from metro_repro.junction.fork import Junction, split_of
+from metro_repro.junction.fork import Junction, last_segments, split_of
 
 
 def _standstill(fork: Junction, split: Ints) -> tuple[Ints, int, int]:
@@ -36,7 +34,7 @@ def why_stuck(fork: Junction, b: Ints) -> str:
     if b.all():
         return "every segment is taken"
     m, coming, going = _standstill(fork, split_of(fork, b))
-    last_segment = np.cumsum(fork.sizes) - 1
+    last_segment = last_segments(fork)
 
     reasons = []
     for branch in range(1, len(m)):

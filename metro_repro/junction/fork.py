@@ -129,6 +129,11 @@ def checked_split(fork: Junction, split: ArrayLike) -> Ints:
     return trains
 
 
+def last_segments(fork: Junction) -> Ints:
+    """The segment with which each part ends."""
+    return np.cumsum(fork.sizes) - 1
+
+
 def split_of(fork: Junction, b: Ints) -> Ints:
     """The trains that the placement `b` has on each part."""
     return np.bincount(fork.part, b).astype(np.int64)
@@ -160,7 +165,7 @@ def fork_links(fork: Junction, b: Ints) -> Links:
     feeder = np.arange(len(segment)) - fork.visits[fork.part[segment]]
 
     # Where a part begins, the pattern decides.
-    last_segment = np.cumsum(fork.sizes) - 1
+    last_segment = last_segments(fork)
     leaving_trunk = events_of(last_segment[0])
     first_on_trunk = events_of(0)
     for branch in range(1, len(fork.sizes)):

@@ -9,7 +9,7 @@ from numpy.typing import ArrayLike
 from metro_repro._checks import Floats, Ints
 from metro_repro._errors import DeadlockError
 from metro_repro._rounding import reaches
-from metro_repro.junction.fork import Junction, checked_split, event_graph
+from metro_repro.junction.fork import Junction, checked_split, event_graph, last_segments
 from metro_repro.traffic.headways import shared
 
 
@@ -123,8 +123,7 @@ def bottleneck(fork: Junction, split: ArrayLike) -> JunctionBottleneck:
 
     # How often the cycle passes through each branch with the trains, less against them.
     passes = np.bincount(segments, direction, fork.line.n_segments)
-    last_segment = np.cumsum(fork.sizes) - 1
-    laps = passes[last_segment]
+    laps = passes[last_segments(fork)]
     branches = range(1, len(fork.sizes))
     short_of_trains = [u for u in branches if laps[u] > 0]
     short_of_gaps = [u for u in branches if laps[u] < 0]

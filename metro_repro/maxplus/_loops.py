@@ -4,18 +4,15 @@ An arc runs from its tail u to its head v. A policy gives each node one incoming
 if no cycle leads to the node. The tail of that arc is the node's parent.
 
 The busiest loops take their arrays out of the named tuples first, which makes them faster.
-
-Some lines recover what rounding took from a sum, by Knuth's two-sum. With ``total = a + b`` and
-``part = total - a``, the loss is exactly ``(a - (total - part)) + (b - part)``.
 """
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
 from metro_repro._checks import Bools, Floats, Ints
-from metro_repro._compile import compiled
+from metro_repro._compile import compiled, inlined
 
 Index = NDArray[np.uint32]  # unsigned, so that compiled code need not allow for a[-1]
 
@@ -46,6 +43,13 @@ class Values(NamedTuple):
     low: Floats
     roots: Ints  # the lowest node of each cycle of the policy; its bias is 0
     size: float  # the summed sizes of all terms, to which the rounding in `bias` is proportional
+
+
+@inlined
+def rounding_loss(a: Any, b: Any, total: Any) -> Any:
+    """Exactly what rounding took from ``total = a + b``, for numbers or arrays: Knuth's two-sum."""
+    part = total - a
+    return (a - (total - part)) + (b - part)
 
 
 @compiled
@@ -137,11 +141,6 @@ def evaluate(
     Also returns whether the iteration has stalled: a cycle through a `raised` node, which should
     be faster than `old_rate`, is not.
     """
-
-    def rounding_loss(a: float, b: float, total: float) -> float:
-        part = total - a
-        return (a - (total - part)) + (b - part)
-
     n = len(policy)
     rate = np.empty(n)
     bias = np.empty(n)
@@ -350,8 +349,7 @@ def raise_biases(
                     continue
                 # Subtract the biases first, so that what they have in common cancels exactly.
                 lead = tail_bias - bias[v]
-                part = lead - tail_bias
-                lost = (tail_bias - (lead - part)) - (bias[v] + part)
+                lost = rounding_loss(tail_bias, -bias[v], lead)
                 gain = ((lead + weight) - lag) + (lost + (low[u] - low[v]))
                 # The rate is itself rounded, so it and the lag get several times the allowance.
                 noise = tolerance * (8 * (abs(tail_rate) + abs(lag)) + abs(low[u]) + abs(low[v]))

@@ -9,7 +9,7 @@ import math
 
 import numpy as np
 
-from metro_repro._checks import Bools, Floats, Ints
+from metro_repro._checks import LARGEST_WHOLE, Bools, Floats, Ints
 from metro_repro._errors import ConvergenceError
 from metro_repro.maxplus import _loops, cycles, howard
 from metro_repro.maxplus._loops import NO_ARC
@@ -17,13 +17,11 @@ from metro_repro.maxplus._tolerances import FEW_ROUNDINGS, TIE
 from metro_repro.maxplus.arcs import Arcs
 from metro_repro.maxplus.howard import MAX_ROUNDS, State
 
-MAX_WHOLE = 2**53  # below this, a float holds every whole number exactly
-
 
 def _weight_doubts(state: State) -> Floats:
     """How far each weight may be from the number that was meant. Whole numbers are exact."""
     size = np.abs(state.arcs.weights)
-    is_whole = (size < MAX_WHOLE) & (size == np.floor(size))
+    is_whole = (size < LARGEST_WHOLE) & (size == np.floor(size))
     return np.where(is_whole, 0, TIE * size)
 
 

@@ -126,8 +126,7 @@ def gains(state: State) -> Floats:
     tail_bias = values.bias[arcs.tails]
     head_bias = values.bias[arcs.heads]
     lead = tail_bias - head_bias
-    part = lead - tail_bias
-    lost = (tail_bias - (lead - part)) - (head_bias + part)
+    lost = _loops.rounding_loss(tail_bias, -head_bias, lead)
     low_lead = lost + values.low[arcs.tails] - values.low[arcs.heads]
     return np.where(comparable, (lead + arcs.weights - lag) + low_lead, -np.inf)
 

@@ -61,10 +61,9 @@ def in_window(entry: Floats, departure: Floats, window: Window) -> Bools:
     return (departure >= start) & (entry <= end)
 
 
-def path_points(
-    line: Line, path: TrainPath, entry: Floats, ends: ArrayLike, window: Window
-) -> Floats:
+def path_points(line: Line, path: TrainPath, ends: ArrayLike, window: Window) -> Floats:
     """Rows of (time, position) that cover `window`, with NaN after each of the nodes `ends`."""
+    entry = entry_times(path)
     behind = segment_starts(line)[path.node]
     at_node = line.position[path.node]
     onward = np.where(np.isin(path.node, ends), np.nan, at_node)  # NaN lifts the pen

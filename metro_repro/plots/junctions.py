@@ -8,9 +8,10 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from metro_repro import _checks as check
-from metro_repro._checks import Floats, Ints
+from metro_repro._checks import Floats
 from metro_repro.junction import Junction, JunctionRun
-from metro_repro.plots._paths import Window, entry_times, path_points, time_window
+from metro_repro.junction.fork import last_segments
+from metro_repro.plots._paths import Window, path_points, time_window
 from metro_repro.plots._style import COLOURS, INK, figure_and_axes, styled
 
 TRAIN_COLOURS = (*COLOURS, INK)
@@ -25,15 +26,10 @@ class Bands(NamedTuple):
     top: float  # of the picture
 
 
-def _last_nodes(fork: Junction) -> Ints:
-    """The node at which each part ends."""
-    return np.cumsum(fork.sizes) - 1
-
-
 def bands(fork: Junction) -> Bands:
     """Where each part is drawn: at the positions that it has in ``fork.line``."""
     parts = len(fork.sizes)
-    tops = fork.line.position[_last_nodes(fork)]
+    tops = fork.line.position[last_segments(fork)]
     bottoms = np.append(0, tops[:-1])
     return Bands(
         names=["trunk"] + [f"branch {part}" for part in range(1, parts)],
@@ -45,10 +41,8 @@ def bands(fork: Junction) -> Bands:
 
 def junction_traces(run: JunctionRun, window: Window) -> list[Floats]:
     """For each train, rows of (time, height) that cover `window`, with NaN between parts."""
-    ends = _last_nodes(run.fork)
-    return [
-        path_points(run.fork.line, path, entry_times(path), ends, window) for path in run.paths()
-    ]
+    ends = last_segments(run.fork)
+    return [path_points(run.fork.line, path, ends, window) for path in run.paths()]
 
 
 @styled

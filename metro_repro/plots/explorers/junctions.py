@@ -7,6 +7,7 @@ import numpy as np
 
 from metro_repro import _checks as check
 from metro_repro.junction import JunctionRun
+from metro_repro.junction.fork import split_of
 from metro_repro.plots import _arguments as arguments
 from metro_repro.plots._paths import last_minutes
 from metro_repro.plots._style import GREY
@@ -24,8 +25,7 @@ from metro_repro.plots.junctions import TRAIN_COLOURS, bands, junction_traces
 
 def _split(run: JunctionRun) -> str:
     """How many trains start on each part, as text."""
-    trains = np.bincount(run.fork.part, weights=run.placement).astype(int)
-    return ", ".join(map(str, trains))
+    return ", ".join(map(str, split_of(run.fork, run.placement)))
 
 
 def _trains(run: JunctionRun, minutes: float) -> list[Trace]:
