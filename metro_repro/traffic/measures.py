@@ -130,8 +130,9 @@ class Measures(ABC):
         taken to be independent and normal. That needs batches that outlast the line's memory. So
         unless they have n² / 2 departures each, on a line of n segments, four longer batches are
         tried too, and the wider interval is returned. Warns if the 20 batches show a trend, or
-        have fewer than n departures each. Where it did not warn, a 95 % interval was right in at
-        least 94 of 100 runs on line 14, for each of nine fleets and five lengths of run.
+        have fewer than n departures each. On line 14 with holds of 5 s on average, and 1,560 to
+        4,000 departures after `skip`, a 95 % interval was right at least 94 % of the time for each
+        of nine fleets.
         """
         skip = self._skipped(skip)
         half = half_width(self.departure[skip:], self.line.n_segments, confidence, self._UNIT)

@@ -143,7 +143,11 @@ def test_a_bad_argument_is_named(plot, name, value):
 
 @pytest.mark.parametrize(("plot", "name", "value"), UNUSUAL)
 def test_an_unusual_argument_is_drawn(plot, name, value):
-    draw(plot, **{name: value})
+    drawn = draw(plot, **{name: value})
+    if isinstance(drawn, explorers.Explorer):
+        assert drawn.figure.data and drawn.figure.frames
+    else:
+        assert drawn.axes[0].has_data()
 
 
 def test_a_good_colour_is_not_blamed_for_a_bad_window():

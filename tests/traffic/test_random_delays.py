@@ -96,7 +96,7 @@ def test_a_short_run_gets_the_wider_interval_of_two(seed):
 
 
 def test_the_interval_covers_on_line_14(line14):
-    """Twenty batches alone cover 88 % of these runs."""
+    """Twenty batches alone cover 90 % of these runs."""
     holds, intervals = np.zeros((2200, 78)), []
     for seed in range(150):
         holds[:, line14.platforms] = np.random.default_rng(seed).exponential(5, (2200, 18))
