@@ -71,7 +71,8 @@ def test_lines_show_what_their_text_says():
     assert run(growth, OWN) > 10
     served = ITEMS["Control meets demand"][2]
     assert run(served) < 9
-    assert run(served, SETUP + "\ntuned = mr.stable_law(line, m, 9)\nmost = m") >= 9
+    assert run(served, SETUP + "\ntuned = mr.stable_law(line, m, 9)\nmost = m") > 9
+    assert run("mr.headway(line, m, mr.stable_law(line, m, 9)) > plain")
     assert run("m, most") == (22, 45)
     assert run(f"np.diff({ITEMS['Theorem II.2'][2]}).tolist()") == [1, 2, 3, 4, 5, 6]
 
