@@ -1,7 +1,6 @@
 """The ``metro-repro`` command: its arguments and its exit status."""
 
 import argparse
-import io
 import os
 import sys
 from collections.abc import Sequence
@@ -11,6 +10,7 @@ from typing import NoReturn
 
 from metro_repro import __version__
 from metro_repro import _checks as check
+from metro_repro._console import use_stand_ins
 from metro_repro.commands import ASSUMPTIONS, DEFAULTS, flag
 from metro_repro.readers.survey import ROLES
 
@@ -177,11 +177,10 @@ def main(argv: Sequence[str] | None = None) -> int:
         argv = check.listed("argv", argv)
         if not all(isinstance(word, str) for word in argv):
             raise check.wrong("argv", argv, 'a list of words, such as ["analyse", "--json"]')
+    use_stand_ins()
     args = _parser().parse_args(argv)
     if args.command == "figures" and not args.only:
         args.only = _FIGURES  # as argparse's default, this list would be appended to
-    if isinstance(sys.stdout, io.TextIOWrapper):  # a name that the terminal cannot show is escaped
-        sys.stdout.reconfigure(errors="backslashreplace")
     try:
         # Imported only now, so that no command waits for the libraries of another.
         command = import_module(f"metro_repro.commands.{args.command}")
