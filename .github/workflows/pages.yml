@@ -12,34 +12,53 @@ permissions:
 concurrency:
   group: pages
 
+env:
+  BOOK_REPOSITORY_URL: ${{ github.server_url }}/${{ github.repository }}
+  BOOK_REPOSITORY_BRANCH: ${{ github.ref_name }}
+
 jobs:
   build:
-    runs-on: ubuntu-latest
+    runs-on: ubuntu-24.04
+    timeout-minutes: 60
     steps:
-      - uses: actions/checkout@v4
-      - uses: actions/setup-python@v5
+      - uses: actions/checkout@v6
+      # This fails at once if it is not, before any of the long steps.
+      - name: Check that Pages is enabled
+        id: pages
+        uses: actions/configure-pages@v6
+      - uses: actions/setup-python@v6
         with:
           python-version: "3.11"
           cache: pip
+          cache-dependency-path: requirements/*.txt
       - run: make test
-      # The runner already has Chrome, which takes the pictures of the explorers.
-      - run: |
-          sudo apt-get update
-          sudo apt-get install -y --no-install-recommends $(cat scripts/tex-packages.txt)
-      - id: pages
-        uses: actions/configure-pages@v5
-      - run: make book pdf
+      - name: Build the site
         env:
           BOOK_URL: ${{ steps.pages.outputs.base_url }}
-          BOOK_REPOSITORY_URL: ${{ github.server_url }}/${{ github.repository }}
-          BOOK_REPOSITORY_BRANCH: ${{ github.ref_name }}
-      - uses: actions/upload-pages-artifact@v3
+        run: |
+          make book
+          cp -r _build/html "$RUNNER_TEMP/site"
+      # The runner already has Chrome, which draws the explorers for print.
+      - name: Add the PDF
+        id: pdf
+        continue-on-error: true
+        timeout-minutes: 25
+        env:
+          BOOK_URL: ${{ steps.pages.outputs.base_url }}
+        run: |
+          sudo apt-get update
+          xargs -a scripts/tex-packages.txt sudo apt-get install -y --no-install-recommends
+          make pdf
+          cp -r _build/html/. "$RUNNER_TEMP/site"
+      - if: steps.pdf.outcome != 'success'
+        run: echo "::warning::The PDF could not be made. The site is published without it."
+      - uses: actions/upload-pages-artifact@v5
         with:
-          path: _build/html
+          path: ${{ runner.temp }}/site
 
   deploy:
     needs: build
-    runs-on: ubuntu-latest
+    runs-on: ubuntu-24.04
     permissions:
       pages: write
       id-token: write
@@ -48,4 +67,4 @@ jobs:
       url: ${{ steps.deployment.outputs.page_url }}
     steps:
       - id: deployment
-        uses: actions/deploy-pages@v4
+        uses: actions/deploy-pages@v5
