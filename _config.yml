@@ -31,10 +31,13 @@ sphinx:
     - sphinx.ext.napoleon
     - sphinx_proof
     - sphinx_exercise
+    - sphinx_reredirects
     - sphinx-mathjax-offline
   config:
     language: en
     html_title: Max-plus traffic on a metro line
+    redirects:
+      book/12-your-line: 16-your-line.html
     html_static_path: [book/_static]
     html_css_files: [book.css, scorecard.css]
     html_show_copyright: false

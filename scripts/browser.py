@@ -8,9 +8,10 @@ from contextlib import contextmanager
 from functools import partial
 from http.server import SimpleHTTPRequestHandler, ThreadingHTTPServer
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
-from playwright.sync_api import Browser, sync_playwright
+if TYPE_CHECKING:
+    from playwright.sync_api import Browser
 
 NO_CHROMIUM = "Chromium is needed: install it (apt install chromium), or set CHROMIUM to its path"
 
@@ -27,8 +28,10 @@ def find_chromium() -> str | None:
 
 
 @contextmanager
-def chromium() -> Iterator[Browser]:
+def chromium() -> Iterator["Browser"]:
     """A headless browser."""
+    from playwright.sync_api import sync_playwright  # `make test` does without it
+
     if not (program := find_chromium()):
         raise FileNotFoundError(NO_CHROMIUM)
     with sync_playwright() as playwright:

@@ -50,9 +50,8 @@ def check(way: str, dist: Path, folder: Path) -> None:
     print(f"{way}: verify, analyse and figures work", flush=True)
 
     if way in ("wheel", "oldest"):  # the wheel has no numba, so this tests the plain loops
-        pins = re.findall(
-            r"^(?:pytest\S*|hypothesis)==\S+", (ROOT / "requirements.txt").read_text(), re.M
-        )
+        tools = (ROOT / "requirements" / "tests.txt").read_text(encoding="utf-8")
+        pins = re.findall(r"^(?:pytest\S*|hypothesis)==\S+", tools, re.M)
         run("pip", *install, *pins, "scipy", *requirements(way, dist))
         report = run("pytest", "-q", "-n", "2", "-p", "no:cacheprovider", ROOT / "tests")
         print(f"{way}: {report.splitlines()[-1]}", flush=True)

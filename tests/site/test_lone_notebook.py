@@ -24,7 +24,7 @@ def environment(tmp_path_factory):
     """The folder of its programs."""
     folder = tmp_path_factory.mktemp("environment")
     venv.create(folder, with_pip=True)
-    pin = re.search(r"^jupyterlab==\S+", (ROOT / "requirements.txt").read_text(), re.M)[0]
+    pin = re.search(r"^jupyterlab==\S+", (ROOT / "requirements/lab.txt").read_text(), re.M)[0]
     subprocess.run([folder / "bin" / "pip", "install", "--quiet", pin], check=True)
     return folder / "bin"
 
