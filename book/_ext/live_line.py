@@ -2,6 +2,7 @@
 
 import json
 from collections.abc import Callable
+from dataclasses import replace
 from pathlib import Path
 from string import Template
 from typing import Any
@@ -16,6 +17,9 @@ from metro_repro.traffic.laws import UPLOAD_RATE
 from metro_repro.traffic.line import outbound_platforms
 
 DEMANDS = range(13)  # passengers per second at each platform
+# The timetable's spare seconds (Chapter 17).
+SUPPLEMENT = 15  # at each platform
+BUFFER = 5  # on each safety time
 SCRIPTS = "model.js", "drawing.js", "controls.js"
 # What the site's theme gives the element.
 THEME = """html {
@@ -49,6 +53,12 @@ def geometry(line: mr.Line) -> dict[str, Any]:
     }
 
 
+def with_spare_time(line: mr.Line) -> mr.Line:
+    """The slower line for which the timetable is planned."""
+    dwell = line.min_dwell + SUPPLEMENT * line.is_platform
+    return replace(line, min_dwell=dwell, min_safety=line.min_safety + BUFFER)
+
+
 def entry(law: mr.DwellLaw, h: float | None) -> Entry:
     """Offset, gain and headway. The demand is the same at all platforms, so the law is too."""
     return [float(law.offset.flat[0]), float(law.gain.flat[0]), h]
@@ -72,9 +82,18 @@ def laws(line: mr.Line) -> dict[str, list[list[Entry]]]:
             return [None] * 3
         return stable(m, mr.serving_law(line, m, demand))
 
+    def timetable(m: int, demand: int) -> Entry:
+        """Trains board as with no control. The period is the headway of the slower line."""
+        law = mr.uncontrolled_law(line, demand)
+        try:
+            return entry(law, mr.steady_state(padded, m, mr.DwellLaw(SUPPLEMENT, law.gain))[0])
+        except ValueError:  # no steady regime
+            return [None] * 3
+
     def papers(reading: str) -> Callable[[int, int], Entry]:
         return lambda m, demand: stable(m, mr.stable_law(line, m, demand, reference_dwell=reading))
 
+    padded = with_spare_time(line)
     fleets = range(1, line.n_segments)
     makers = {
         "none": lambda m, _: stable(m, mr.DwellLaw(0, 0)),
@@ -82,6 +101,7 @@ def laws(line: mr.Line) -> dict[str, list[list[Entry]]]:
         "all-nodes": papers("all-nodes"),
         "platforms": papers("platforms"),
         "serving": serving,
+        "timetable": timetable,
     }
     return {
         name: [[make(m, demand) for m in fleets] for demand in DEMANDS]
@@ -92,7 +112,8 @@ def laws(line: mr.Line) -> dict[str, list[list[Entry]]]:
 def markup() -> str:
     """The element, with its data inside it."""
     line = mr.line14()
-    data = {"line": geometry(line), "laws": laws(line)}
+    plan = {"line": geometry(with_spare_time(line)), "supplement": SUPPLEMENT}
+    data = {"line": geometry(line), "laws": laws(line), "plan": plan}
     template = Path(__file__).with_suffix(".html").read_text(encoding="utf-8")
     return Template(template).substitute(
         most_trains=line.n_segments - 1,

@@ -87,6 +87,103 @@ def test_departures_are_those_of_the_package(live, name):
         assert np.abs(run.departure - departures).max() < 1e-9
 
 
+def test_the_timetable_is_the_packages_schedule(live):
+    for trains, demand in (10, 5), (21, 9), (35, 3), (62, 12):
+        live.choose(trains, demand, "timetable")
+        assert "on time" in live.text("verdict") and live.text("measured") == live.text("formula")
+        live.press("Hold the orange train", times=2)
+        live.wait(120)
+        departures, holds = recorded(live.js("c.ring.log"))
+        plan, rounds = live.js("c.ring.law.timetable"), len(departures) - 1
+        schedule = plan["offsets"] + plan["period"] * np.arange(1, rounds + 1)[:, None]
+        law = mr.uncontrolled_law(LINE, demand)
+        run = mr.simulate(LINE, trains, rounds, law, departures[0], holds, schedule=schedule)
+        assert holds and np.abs(run.departure - departures).max() < 1e-9
+
+
+def test_every_timetable_is_kept_if_nothing_disturbs_it(live):
+    late = live.js(
+        """c.data.laws.timetable.flatMap((row, demand) => row.flatMap(([, , h], i) => {
+            if (h === null) return [];
+            c.choose({trains: i + 1, demand, law: "timetable"});
+            c.restart();
+            return Math.abs(c.ring.lateness());
+        }))"""
+    )
+    assert len(late) > 950 and max(late) < 1e-6
+
+
+@pytest.mark.parametrize(("holds", "said"), [(1, "and on time"), (2, "without limit")])
+def test_the_timetable_absorbs_one_minute_but_not_two(live, holds, said):
+    live.choose(10, 5, "timetable")
+    live.press("Hold the orange train", holds)
+    live.wait(5)
+    assert "and on time" not in live.text("verdict")
+    live.wait(40)
+    assert said in live.text("verdict")
+
+
+@pytest.mark.parametrize(("minutes", "said"), [(5, "and on time"), (25, "without limit")])
+def test_a_timetable_cures_only_a_young_bunch(live, minutes, said):
+    live.press("Cause bunching")
+    live.wait(minutes)
+    live.element.locator("[name=law]").select_option("timetable")
+    live.wait(200)
+    assert said in live.text("verdict")
+
+
+@pytest.mark.parametrize("name", ["none", "uncontrolled", "serving"])
+def test_those_left_behind_are_the_packages(live, name):
+    law = LAWS[name](10, 5)
+    start = mr.steady_state(LINE, 10, law)[1]
+    log, left_behind = live.js(
+        """{ const [offset, gain] = c.data.laws[x.name][5][9];
+            const taken = LiveLine.evenly(78, 10);
+            const r = new LiveLine.Ring(c.data.line, taken, {offset, gain}, x.start, 5);
+            r.hold(2, 60);
+            r.advance(Math.max(...x.start) + 2500);
+            return [r.log, r.leftBehind] }""",
+        {"name": name, "start": start.tolist()},
+    )
+    trips = 5 * np.roll(np.eye(18), 1, axis=1)  # from every platform, the last ones too
+    ride = mr.passengers.simulate(LINE, 10, trips, np.inf, 40, law, start, recorded(log)[1])
+    expected = [ride.left_behind[log[j][-1]["k"] - 1, p] for p, j in enumerate(LINE.platforms)]
+    assert max(expected) > 10
+    assert np.array(left_behind)[LINE.platforms] == pytest.approx(expected, abs=1e-6)
+
+
+def test_the_crowds_are_drawn_and_a_late_train_finds_the_largest(live):
+    def drawn(part):
+        return live.element.locator(f".live-{part}").get_attribute("d")
+
+    def tallest_wedge():
+        return max(map(float, re.findall(r"v-([\d.]+)", drawn("wedges"))))
+
+    even = tallest_wedge()
+    assert even == pytest.approx(5 * (mr.headway(LINE, 10) - 20) / 100, abs=0.1)
+    crowds = live.js("x.map(j => c.ring.crowd(j).fresh)", LINE.platforms.tolist())
+    assert drawn("crowds").count("M") == sum(round(crowd / 100) for crowd in crowds) > 18
+    assert not drawn("left-behind")
+    live.press("Cause bunching")
+    live.wait(20)
+    assert tallest_wedge() > 2 * even and drawn("left-behind")
+
+
+def test_the_diagram_starts_full(live):
+    live.page.set_viewport_size({"width": 1280, "height": 800})
+    live.page.reload()
+    assert live.element.locator(".live-out").evaluate("e => e.getBBox().x") <= 0
+
+
+@pytest.mark.parametrize(("width", "height"), [(390, 664), (360, 640)])
+def test_a_phones_first_screen(live, width, height):
+    """What is left of the screen between a browser's own bars."""
+    live.page.set_viewport_size({"width": width, "height": height})
+    live.page.reload()
+    for part in ".live-presets", "svg", "[data-show=verdict]":
+        expect(live.element.locator(part)).to_be_in_viewport(ratio=1)
+
+
 def test_the_model_on_an_uneven_line(live):
     """Line 14's equal safety times would hide a mix-up between neighbours."""
     rng = np.random.default_rng(0)
@@ -108,7 +205,7 @@ def test_the_model_on_an_uneven_line(live):
 def test_every_choice_starts_in_its_steady_regime(live):
     """For all laws, demands and fleets: the script's simulation meets the package's formula."""
     errors = live.js(
-        """Object.values(c.data.laws).flatMap(rows => rows.flatMap(row => row.flatMap(
+        """x.flatMap(name => c.data.laws[name].flatMap(row => row.flatMap(
             ([offset, gain, h], i) => {
                 if (h === null) return [];
                 const [line, law] = [c.data.line, {offset, gain}];
@@ -117,7 +214,8 @@ def test_every_choice_starts_in_its_steady_regime(live):
                 const ring = new LiveLine.Ring(line, taken, law, start);
                 ring.advance(1.01 * h);
                 return Math.max(...ring.log.map(x => Math.abs(x[1].left - x[0].left - h)));
-            })))"""
+            })))""",
+        list(LAWS),
     )
     assert len(errors) > 4900 and max(errors) < 1e-6
 
@@ -138,7 +236,7 @@ def test_bunching_is_caused_and_cured_within_a_minute(page, origin):
     page.goto(origin + "book/live-line.html")
     live, spent = Live(page), 0
     speed = float(live.element.locator("[name=speed]").input_value())
-    for preset, outcome in ("Cause bunching", "diverges"), ("Cure it", "are evenly spaced"):
+    for preset, outcome in ("Cause bunching", "without limit"), ("Cure it", "are evenly spaced"):
         live.press(preset)
         live.press("Pause")  # a preset plays; from here on we move the clock
         while outcome not in live.text("verdict") and spent < 60:
@@ -170,7 +268,7 @@ def test_slow_divergence_is_reported_in_the_end(live):
     live.press("Hold the orange train")
     for _ in range(24):
         live.wait(60)
-    assert "diverges" in live.text("verdict")
+    assert "without limit" in live.text("verdict")
 
 
 def test_a_change_of_law_does_not_swallow_a_hold(live):
@@ -208,7 +306,7 @@ def test_the_things_to_try(live):
 def test_too_many_trains(live):
     live.press("Too many trains")
     assert "more than the line can use" in live.text("verdict")
-    assert f"every {live.number('measured'):.0f} s" in live.element.inner_text()
+    assert f"every {live.number('measured'):.0f} s" in live.text("story")
 
 
 def test_divergence_is_reported_as_the_package_finds_it(live):
@@ -235,7 +333,7 @@ def test_divergence_is_reported_as_the_package_finds_it(live):
             diverges = False
         except mr.DivergenceError:
             diverges = True
-        assert holds and ("diverges" in live.text("verdict")) == diverges, (trains, demand)
+        assert holds and ("without limit" in live.text("verdict")) == diverges, (trains, demand)
         outcomes.add(diverges)
     assert outcomes == {True, False}
 
@@ -243,8 +341,10 @@ def test_divergence_is_reported_as_the_package_finds_it(live):
 def test_choices_with_no_answer_are_explained(live):
     live.choose(2, 9, "serving")
     assert "no serving law" in live.text("verdict") and live.text("formula") == "none"
+    live.choose(2, 9, "timetable")
+    assert "no timetable" in live.text("verdict") and live.text("formula") == "none"
     live.choose(2, 9, "uncontrolled")
-    assert "diverges" in live.text("verdict") and live.text("formula") == "none"
+    assert "without limit" in live.text("verdict") and live.text("formula") == "none"
 
 
 def test_a_change_of_law_leaves_the_past_alone(live):
@@ -282,15 +382,13 @@ def test_a_click_near_a_train_holds_it(live):
 
 def test_it_plays_unless_motion_is_to_be_reduced(live):
     live.press("Cause bunching")
-    now, drawn = live.js("c.ring.now"), live.element.locator(".live-out").get_attribute("d")
+    now = live.js("c.ring.now")
     live.page.evaluate("new Promise(done => requestAnimationFrame(() => setTimeout(done, 100)))")
     assert live.js("c.ring.now") == now
     live.page.emulate_media(reduced_motion="no-preference")
     live.page.reload()
-    live.page.wait_for_function(
-        "n => document.querySelector('.live-out').getAttribute('d').length > 1.2 * n",
-        arg=len(drawn),
-    )
+    drawn = live.element.locator(".live-out").get_attribute("d")
+    expect(live.element.locator(".live-out")).not_to_have_attribute("d", drawn)
 
 
 @pytest.mark.parametrize("theme", ["light", "dark"])
@@ -321,6 +419,6 @@ def test_a_preset_leaves_the_verdict_and_the_cure_on_the_screen(live, width, hei
     live.page.set_viewport_size({"width": width, "height": height})
     live.press("Cause bunching")
     live.wait(25)
-    assert "diverges" in live.text("verdict")
+    assert "without limit" in live.text("verdict")
     for part in "[name=cure]", ".live-status":
         expect(live.element.locator(part)).to_be_in_viewport(ratio=1)

@@ -5,7 +5,7 @@ LiveLine.Controls = class {
   static HOLD = 60; // seconds for each click
   static UNEVEN = 1.1; // the longest headway over the shortest
   static BUNCHED = 3;
-  static LEAD = 10 * 60; // seconds run before the first picture, so that there is one
+  static LATE = 1; // seconds behind the timetable
 
   constructor(element) {
     this.element = element;
@@ -39,6 +39,7 @@ LiveLine.Controls = class {
     for (const preset of ["bunch", "cure", "jam"]) {
       on(fields[preset], "click", () => {
         this[preset]();
+        this.story = this.form.querySelector(`#live-${preset}`).textContent;
         if (!this.calm.matches) this.play(true);
         // On a small screen, bring the results into view without losing these buttons.
         const { bottom } = this.form.querySelector(".live-readings").getBoundingClientRect();
@@ -73,23 +74,38 @@ LiveLine.Controls = class {
     return { law: offset === null ? null : { offset, gain }, h };
   }
 
+  // The segments on which this run's trains began, from which departures are counted.
+  placement() {
+    return LiveLine.evenly(this.data.line.run.length, Number(this.fields.trains.value));
+  }
+
+  // The law for the ring to obey. A timetable is the steady regime of a slower line.
+  rule() {
+    const { law, h } = this.lookUp();
+    if (!law || this.fields.law.value !== "timetable") return law ?? LiveLine.NO_LAW;
+    const { line, supplement } = this.data.plan;
+    const offsets = LiveLine.steadyStart(line, this.placement(), { ...law, offset: supplement }, h);
+    return { ...law, timetable: { offsets, period: h } };
+  }
+
   // Evenly spaced trains: the law's steady regime, or failing that the one with no law.
   restart() {
     const { line } = this.data;
-    const { law, h } = this.lookUp();
-    const steady = h === null ? this.lookUp("none") : { law, h };
-    const taken = LiveLine.evenly(line.run.length, Number(this.fields.trains.value));
-    this.start = LiveLine.steadyStart(line, taken, steady.law, steady.h);
-    this.ring = new LiveLine.Ring(line, taken, law ?? LiveLine.NO_LAW, this.start);
-    do this.ring.advance(this.ring.now + LiveLine.Controls.LEAD);
+    const [rule, taken] = [this.rule(), this.placement()];
+    const { law, h } = this.lookUp().h === null ? this.lookUp("none") : this.lookUp();
+    const start = rule.timetable?.offsets ?? LiveLine.steadyStart(line, taken, law, h);
+    this.ring = new LiveLine.Ring(line, taken, rule, start, Number(this.fields.demand.value));
+    // Fill the diagram before it is first seen. Those left behind are counted from then on.
+    do this.ring.advance(this.ring.now + LiveLine.Drawing.SECONDS);
     while (!this.ring.measure());
+    this.ring.leftBehind.fill(0);
     this.drawing.populate(this.ring.trains.length);
     this.chosen = 0;
     this.changed();
   }
 
   changeLaw() {
-    this.ring.changeLaw(this.lookUp().law ?? LiveLine.NO_LAW);
+    this.ring.changeLaw(this.rule(), Number(this.fields.demand.value));
     this.changed();
   }
 
@@ -103,6 +119,7 @@ LiveLine.Controls = class {
   changed() {
     this.forecast = { diverges: false, longest: 0 };
     this.news = "";
+    this.story = `Tap a train to hold it for ${LiveLine.Controls.HOLD} s. The dots beside the track are the people who wait.`;
   }
 
   // Slow growth can outlast the look ahead, so we look again whenever the longest headway doubles.
@@ -165,16 +182,23 @@ LiveLine.Controls = class {
     this.show();
   }
 
-  // One sentence on the state of the line, and whether it is bad news.
+  // What can be seen, then what is to come, and whether it is bad news.
   verdict({ law, h }, seen) {
-    if (!law) return ["So few trains cannot carry this demand, so there is no serving law. The line runs with none.", true];
-    if (h === null) return ["The run diverges: with so few trains for this demand, every lap takes longer than the last.", true];
-    if (this.ring.trains.length === 1) return ["A lone train has no other to bunch with."];
-    if (this.spread(seen) > LiveLine.Controls.BUNCHED) {
+    if (!law) {
+      const wanted = this.fields.law.value === "serving" ? "serving law" : "timetable";
+      return [`So few trains cannot carry this demand, so there is no ${wanted}. The line runs with none.`, true];
+    }
+    if (h === null) return ["So few trains cannot keep up with this demand. Their headways will grow without limit.", true];
+    if (this.spread(seen) > LiveLine.Controls.BUNCHED && this.ring.trains.length > 1) {
       // A gain from 0 to 1 cannot enlarge a delay (Chapter 8), so only a negative one is tried.
       const worse = law.gain < 0 && this.diverges(seen);
-      return [`The trains are bunched${worse ? " and the run diverges: left alone, its headways grow without limit" : ""}.`, true];
+      return [`The trains are bunched.${worse ? " Left alone, the longest headway will grow without limit." : ""}`, true];
     }
+    if (this.ring.law.timetable) {
+      if (this.ring.lateness() > LiveLine.Controls.LATE) return ["Not all trains are on time."];
+      if (this.spread(seen) <= LiveLine.Controls.UNEVEN) return ["The trains are evenly spaced, and on time."];
+    }
+    if (this.ring.trains.length === 1) return ["A lone train has no other to bunch with."];
     if (this.spread(seen) > LiveLine.Controls.UNEVEN) return ["The trains are unevenly spaced."];
     const crowded = this.fields.law.value === "none" && this.ring.trains.length > this.data.line.enough;
     return [`The trains are evenly spaced${crowded ? ", but there are more than the line can use" : ""}.`];
@@ -199,6 +223,7 @@ LiveLine.Controls = class {
     this.write("boarding", seen.boarding.map((rate) => rate.toFixed(1)).join(" to "));
     const { hold } = this.ring.trains[this.chosen];
     this.write("news", hold ? `Your train is held for ${hold} s.` : this.news);
+    this.write("story", this.story);
     const [sentence, bad = false] = this.verdict(formula, seen);
     this.write("verdict", sentence).classList.toggle("live-is-bad", bad);
   }

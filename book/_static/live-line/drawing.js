@@ -3,11 +3,15 @@
 "use strict";
 
 LiveLine.Drawing = class {
-  static HEIGHT = 400;
+  static SECONDS = 40 * 60; // across the diagram, and half as many on a narrow screen
+  static PER_DOT = 100; // passengers
+  static DOTS = { rows: 3, columns: 9, apart: 3.8 }; // the most that a platform has room for
+  static WEDGE = { perPixel: 100, highest: 30 };
 
   constructor(svg, line) {
     Object.assign(this, { svg, line });
-    for (const part of ["grid", "clock", "back", "out", "chosen-back", "chosen-out", "names", "trains"]) {
+    const paths = ["wedges", "crowds", "left-behind", "back", "out", "chosen-back", "chosen-out"];
+    for (const part of [...paths, "grid", "clock", "names", "trains"]) {
       this[part] = svg.querySelector(`.live-${part}`);
     }
   }
@@ -22,28 +26,30 @@ LiveLine.Drawing = class {
   // Lay out what stands still. One unit is one pixel, so that text keeps its size on a phone.
   resize() {
     const { line, svg } = this;
-    const width = svg.clientWidth;
-    const [top, bottom] = [24, LiveLine.Drawing.HEIGHT - 42];
-    svg.setAttribute("viewBox", `0 0 ${width} ${LiveLine.Drawing.HEIGHT}`);
-    this.present = width - 76;
-    this.seconds = width < 500 ? 20 * 60 : 40 * 60;
+    const { clientWidth: width, clientHeight: height } = svg;
+    const [top, bottom] = [28, height - 42];
+    const [outRail, backRail] = [width - 110, width - 16];
+    svg.setAttribute("viewBox", `0 0 ${width} ${height}`);
+    this.present = outRail - 13;
+    this.seconds = LiveLine.Drawing.SECONDS / (width < 500 ? 2 : 1);
     const length = Math.max(...line.along);
     this.y = line.along.map((metres) => bottom - ((bottom - top) * metres) / length);
-    this.x = line.outbound.map((out) => (out ? width - 52 : width - 18));
+    this.x = line.outbound.map((out) => (out ? outRail : backRail));
 
     this.grid.replaceChildren();
     this.names.replaceChildren();
     this.add(this.grid, "polygon", { class: "live-rail", points: this.x.map((x, j) => `${x},${this.y[j]}`).join(" ") });
     line.names.forEach((name, j) => {
       if (!line.platform[j] || !line.outbound[j]) return;
-      this.add(this.grid, "line", { x1: 0, x2: width - 4, y1: this.y[j], y2: this.y[j] });
+      this.add(this.grid, "line", { x1: 0, x2: outRail, y1: this.y[j], y2: this.y[j] });
       this.add(this.names, "text", { x: 2, y: this.y[j] - 4 }, name);
     });
     this.add(this.names, "text", { x: this.present / 2, y: bottom + 37, "text-anchor": "middle" }, "time (min)");
-    for (const [x, word, arrow] of [[width - 52, "out", "↑"], [width - 18, "back", "↓"]]) {
-      this.add(this.names, "text", { x, y: top - 11, "text-anchor": "middle" }, word);
-      this.add(this.names, "text", { x, y: bottom + 19, "text-anchor": "middle" }, arrow);
+    for (const [x, way] of [[outRail, "out ↑"], [backRail - 8, "back ↓"]]) {
+      this.add(this.names, "text", { x, y: top - 13, "text-anchor": "middle" }, way);
     }
+    const key = { x: (outRail + backRail) / 2, y: bottom + 24, "text-anchor": "middle" };
+    this.add(this.names, "text", { ...key, class: "live-key" }, `• ${LiveLine.Drawing.PER_DOT} people`);
     this.bottom = bottom;
   }
 
@@ -64,9 +70,47 @@ LiveLine.Drawing = class {
     return least < 44 ? far.indexOf(least) : -1;
   }
 
+  // Dots for those who wait, inside the ring of track. The newcomers stand nearest to the rails.
+  drawCrowds(ring) {
+    const { PER_DOT, DOTS } = LiveLine.Drawing;
+    const paths = { crowds: "", "left-behind": "" };
+    this.line.platform.forEach((isPlatform, j) => {
+      if (!isPlatform) return;
+      const { fresh, leftBehind } = ring.crowd(j);
+      const count = Math.min(Math.round((fresh + leftBehind) / PER_DOT), DOTS.rows * DOTS.columns);
+      const inwards = this.line.outbound[j] ? 1 : -1;
+      for (let i = 0; i < count; i++) {
+        const x = this.x[j] + inwards * (13 + DOTS.apart * Math.floor(i / DOTS.rows));
+        const y = this.y[j] + DOTS.apart * ((i % DOTS.rows) - 1);
+        paths[i < Math.round(fresh / PER_DOT) ? "crowds" : "left-behind"] += `M${x.toFixed(1)} ${y.toFixed(1)}h0`;
+      }
+    });
+    for (const [part, path] of Object.entries(paths)) this[part].setAttribute("d", path);
+  }
+
+  // On each outbound platform's line, a wedge for each crowd as it gathered. `at` places a time.
+  drawWedges(ring, at) {
+    const { perPixel, highest } = LiveLine.Drawing.WEDGE;
+    let path = "";
+    ring.log.forEach((entries, j) => {
+      if (!this.line.platform[j] || !this.line.outbound[j]) return;
+      const train = ring.trains.find(({ segment }) => segment === j);
+      const arrived = Math.min(ring.now, train ? ring.arrival(train) : Infinity);
+      const unfinished = { arrived, found: ring.newcomers(j, arrived) };
+      [...entries.slice(1), unfinished].forEach(({ arrived, found }, i) => {
+        if (arrived < ring.now - this.seconds) return;
+        const height = Math.min(found / perPixel, highest).toFixed(1);
+        path += `M${at(entries[i].left)} ${this.y[j].toFixed(1)}H${at(arrived)}v-${height}Z`;
+      });
+    });
+    this.wedges.setAttribute("d", path);
+  }
+
   draw(ring, chosen) {
     const { now, n } = ring;
     const at = (time) => (this.present * (1 + (time - now) / this.seconds)).toFixed(1);
+    this.drawCrowds(ring);
+    this.drawWedges(ring, at);
     const paths = { out: "", back: "", "chosen-out": "", "chosen-back": "" };
     // A train's way over segment j, as far as `y`, and its wait at the end.
     const stroke = (j, train, entered, arrived, left, y) => {

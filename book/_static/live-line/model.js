@@ -6,7 +6,8 @@
 
 const LiveLine = {};
 
-// A dwell law is { offset, gain }, the same at every platform.
+// A dwell law is { offset, gain }, the same at every platform. It may come with a `timetable`,
+// { offsets, period }: then departure k from node j is no earlier than offsets[j] + k × period.
 LiveLine.NO_LAW = { offset: 0, gain: 0 };
 
 // 1 for each segment that holds a train, spread as the package spreads them.
@@ -39,9 +40,10 @@ LiveLine.steadyStart = (line, taken, { offset, gain }, h) => {
 LiveLine.Ring = class {
   static KEPT = 200; // departures remembered at each node
 
-  constructor(line, taken, law, start) {
+  constructor(line, taken, law, start, demand = 0) {
     const n = taken.length;
-    Object.assign(this, { line, law, n, taken: [...taken], now: 0, lawSince: -Infinity });
+    Object.assign(this, { line, law, demand, n, taken: [...taken], now: 0, lawSince: -Infinity });
+    this.leftBehind = Array(n).fill(0); // passengers at each node, when its last train left
     // For each node, its latest departures: number k, times, and the train that made it.
     this.log = start.map((left) => [{ k: 0, left }]);
     this.trains = taken.flatMap((b, j) => (b ? [{ segment: j, entered: start[(j + n - 1) % n], hold: 0 }] : []));
@@ -56,6 +58,11 @@ LiveLine.Ring = class {
     return train.entered + this.line.run[train.segment];
   }
 
+  planned(node, k) {
+    const { timetable } = this.law;
+    return timetable ? timetable.offsets[node] + k * timetable.period : -Infinity;
+  }
+
   // When a train leaves its segment; Infinity while the next one is taken.
   due(train) {
     const { line } = this;
@@ -65,9 +72,24 @@ LiveLine.Ring = class {
     const { offset, gain } = line.platform[j] ? this.law : LiveLine.NO_LAW;
     const arrival = this.arrival(train);
     const dwell = Math.max(line.dwell[j], offset - gain * (arrival - this.last(j).left));
-    const free = Math.max(arrival + dwell, this.last(ahead).left + line.safety[ahead]);
+    const safe = this.last(ahead).left + line.safety[ahead];
+    const free = Math.max(arrival + dwell, safe, this.planned(j, this.last(j).k + 1));
     // After a change of law, `free` may lie in the past, which must not use up a hold.
     return Math.max(train.hold ? Math.max(free, train.heldSince) + train.hold : free, this.lawSince);
+  }
+
+  // Those who have reached a platform since its last train left, less those whom a train that stands
+  // there from `arrived` on has had time to board. Below 0, it is boarding those left behind before.
+  newcomers(node, time, arrived = Infinity) {
+    const boarded = this.line.uploadRate * Math.max(0, time - arrived);
+    return this.demand * (time - this.last(node).left) - boarded;
+  }
+
+  // Who waits on a platform now. The laws count no passengers, so this moves no train.
+  crowd(node) {
+    const train = this.trains.find(({ segment }) => segment === node);
+    const more = this.newcomers(node, this.now, train && this.arrival(train));
+    return { fresh: Math.max(0, more), leftBehind: Math.max(0, this.leftBehind[node] + Math.min(0, more)) };
   }
 
   // Let every train go that is due by `time`, and say whether any did.
@@ -78,7 +100,10 @@ LiveLine.Ring = class {
       if (left === Infinity || left > time) return;
       const j = train.segment;
       const { entered, hold } = train;
-      this.log[j].push({ k: this.last(j).k + 1, train: index, entered, arrived: this.arrival(train), left, hold });
+      const arrived = this.arrival(train);
+      const found = this.newcomers(j, arrived);
+      if (this.line.platform[j]) this.leftBehind[j] = Math.max(0, this.leftBehind[j] + this.newcomers(j, left, arrived));
+      this.log[j].push({ k: this.last(j).k + 1, train: index, entered, arrived, left, hold, found });
       if (this.log[j].length > LiveLine.Ring.KEPT) this.log[j].shift();
       Object.assign(train, { segment: (j + 1) % this.n, entered: left, hold: 0 });
       this.taken[j] = 0;
@@ -101,9 +126,20 @@ LiveLine.Ring = class {
   }
 
   // The trains stay where they are. One that the new law would have sent off already leaves now.
-  changeLaw(law) {
-    Object.assign(this, { law, lawSince: this.now });
+  changeLaw(law, demand) {
+    Object.assign(this, { law, demand, lawSince: this.now });
+    if (law.timetable) {
+      // A new timetable is set by the train that is furthest behind, and the others wait for it.
+      const late = this.lateness();
+      const offsets = law.timetable.offsets.map((offset) => offset + late);
+      this.law = { ...law, timetable: { ...law.timetable, offsets } };
+    }
     this.advance(this.now);
+  }
+
+  // The most by which a node's last departure was behind the timetable.
+  lateness() {
+    return Math.max(...this.log.map((_, j) => this.last(j).left - this.planned(j, this.last(j).k)));
   }
 
   // Whether the next 1,000 rounds, left alone, would take more than a billion seconds (30 years).
@@ -111,6 +147,7 @@ LiveLine.Ring = class {
   diverges() {
     const copy = Object.assign(Object.create(LiveLine.Ring.prototype), this, {
       taken: [...this.taken],
+      leftBehind: [...this.leftBehind],
       log: this.log.map((entries) => entries.slice(-1)),
       trains: this.trains.map((train) => ({ ...train })),
     });
