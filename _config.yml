@@ -36,6 +36,9 @@ sphinx:
   config:
     language: en
     html_title: Max-plus traffic on a metro line
+    html_favicon: book/_static/icon.svg
+    ogp_site_name: Max-plus traffic on a metro line
+    ogp_social_cards: {enable: false} # a link's preview shows the live line
     redirects:
       book/12-your-line: 16-your-line.html
     html_static_path: [book/_static]
@@ -55,9 +58,8 @@ sphinx:
       papersize: a4paper
       pointsize: 11pt
       extraclassoptions: openany,oneside
-      figure_align: H
+      figure_align: "!htbp"
       fncychap: ""
-      printindex: ""
       fvset: \fvset{fontsize=\small}
       fontpkg: |
         \usepackage{txfonts}

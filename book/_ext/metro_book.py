@@ -1,6 +1,6 @@
 """The book's Sphinx extension: the scorecard, plotly's script, and the repository buttons.
 
-It also loads the live line, the downloads and the print edition.
+It also loads the live line, the downloads, the link preview and the print edition.
 """
 
 import os
@@ -132,6 +132,12 @@ def drop_thebe(
         ]
 
 
+def mark_list_items(app: Sphinx, page: str, template: str, context: Any, tree: Any) -> None:
+    """docutils gives a cited work an outdated role, so a screen reader finds the list empty."""
+    if "body" in context:
+        context["body"] = context["body"].replace('role="doc-biblioentry"', 'role="listitem"')
+
+
 def share_plotly(app: Sphinx, tree: nodes.document) -> None:
     """An explorer carries plotly's whole script. On the site, all of them load one copy."""
     for raw in tree.findall(nodes.raw):
@@ -201,13 +207,14 @@ def no_types(app: Sphinx, what: str, name: str, obj: Any, options: Any, lines: l
 def setup(app: Sphinx) -> dict[str, bool]:
     app.connect("autodoc-process-docstring", no_types, priority=400)
     render.coalesce_streams = joined_streams
-    for part in "live_line", "downloads", "print_edition":
+    for part in "live_line", "downloads", "link_preview", "print_edition":
         app.setup_extension(part)
     app.connect("builder-inited", run_chapters_in_parallel)
     app.add_directive("scorecard", Scorecard)
     app.connect("config-inited", add_repository)
     app.config.html_search_scorer = str(Path(__file__).with_name("search_scorer.js"))
     app.connect("html-page-context", drop_thebe, priority=900)
+    app.connect("html-page-context", mark_list_items)
     app.connect("doctree-read", share_plotly)
     app.connect("build-finished", copy_plotly)
     return {"parallel_read_safe": True, "parallel_write_safe": True}

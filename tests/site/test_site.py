@@ -1,5 +1,6 @@
 """Every built page, in Chromium. Run by `make test-site`."""
 
+import re
 from pathlib import Path
 from urllib.parse import unquote, urlsplit
 
@@ -47,7 +48,7 @@ def test_page(page, origin, site, name):
     source = SOURCES[name].read_text(encoding="utf-8") if name in SOURCES else ""
     figures = page.locator("figure:has(img[alt]):has(.caption-number)")
     assert figures.count() == source.count('"<Figure>"') + source.count("display.Image object")
-    small = source.count("mystnb: {image")  # pictures with no caption
+    small = source.count("mystnb: {image") + source.count("![")  # pictures with no caption
     assert page.locator("article img[alt]").count() == figures.count() + small
     assert page.locator("article img:not([alt])").count() == 0
     assert page.locator(".explorer").count() == source.count('"<Explorer>"')
@@ -95,3 +96,24 @@ def test_search_leads_to_a_theorems_section(page, origin, number):
 def test_the_api_page_takes_no_words_for_a_type(site):
     page = (site / "book" / "api.html").read_text(encoding="utf-8")
     assert "w: departure minus arrival" in page and ">Type<" not in page
+
+
+def test_an_old_address_leads_to_its_page_and_section(page, origin):
+    page.goto(origin + "book/12-your-line.html#what-if")
+    page.wait_for_url(origin + "book/16-your-line.html#what-if")
+
+
+@pytest.mark.parametrize("name", SOURCES)
+def test_a_page_has_an_icon_and_a_description(site, name):
+    head = (site / name).read_text(encoding="utf-8").partition("</head>")[0]
+    assert 'href="../_static/icon.svg"' in head and 'property="og:title"' in head
+    description = re.search(r'<meta name="description" content="([^"]*)"', head)[1]
+    assert len(description) > 40 and "\\" not in description
+
+
+def test_the_sites_own_address_has_a_preview_and_leads_to_the_front_page(page, origin, site):
+    entrance = (site / "index.html").read_text(encoding="utf-8")
+    assert entrance.count("An executable book") == 2  # for search engines, and for previews
+    assert (site / "_images" / "live-line.png").is_file()
+    page.goto(origin)
+    page.wait_for_url(origin + "book/index.html")
