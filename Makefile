@@ -9,6 +9,11 @@ export JUPYTER_PREFER_ENV_PATH := 1
 # pip is told not to compile the modules, so Python must be free to keep those that it compiles.
 unexport PYTHONDONTWRITEBYTECODE
 
+# The PDF's figures are vectors, which take the chapters some seconds more to draw.
+ifneq ($(filter pdf,$(MAKECMDGOALS)),)
+export PYTHONSTARTUP := $(CURDIR)/scripts/vector_figures.py
+endif
+
 .PHONY: book pdf can-make-pdf test test-site test-install test-wheels lint notebooks lab edit sheets refresh bench install
 .NOTPARALLEL: # two pips must not share .venv
 

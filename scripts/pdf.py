@@ -8,7 +8,8 @@ import subprocess
 import sys
 from pathlib import Path
 
-from browser import NO_CHROMIUM, chromium, find_chromium, served
+from browser import NO_CHROMIUM, find_chromium
+from stills import print_stills
 
 ROOT = Path(__file__).resolve().parents[1]
 SITE, LATEX = ROOT / "_build" / "html", ROOT / "_build" / "latex"
@@ -48,32 +49,11 @@ def missing() -> list[str]:
     return [advice] * bool(absent) + [NO_CHROMIUM] * (not find_chromium())
 
 
-def take_pictures(folder: Path) -> None:
-    """A picture of each explorer and of the live line, named by page and place on the page."""
-    with served(SITE) as origin, chromium() as browser:
-        page = browser.new_page(
-            viewport={"width": 1280, "height": 1400}, device_scale_factor=2, reduced_motion="reduce"
-        )
-        for path in sorted((SITE / "book").glob("*.html")):
-            if not re.search('class="(explorer|live-line)', path.read_text(encoding="utf-8")):
-                continue
-            page.goto(f"{origin}book/{path.name}")
-            page.add_style_tag(content="#pst-back-to-top { display: none !important }")
-            for i, element in enumerate(page.locator(".explorer, .live-line").all()):
-                # What plays in time has nothing to show at its start.
-                if element.locator("[name=bunch]").count():
-                    element.locator("[name=bunch]").click()
-                    for _ in range(5):
-                        element.locator("[name=skip]").click()
-                    page.mouse.move(0, 0)
-                elif element.locator(".updatemenu-button").count():
-                    rail = element.locator(".slider-rail-touch-rect")
-                    rail.click(
-                        position={"x": rail.evaluate("e => 0.7 * e.getBBox().width"), "y": 10}
-                    )
-                    page.wait_for_timeout(500)
-                element.locator("svg").first.wait_for()
-                element.screenshot(path=folder / f"{path.stem}-{i}.png")
+def require_vectors() -> None:
+    """Stop if the chapters were last run for the site alone, whose figures are bitmaps."""
+    front_page = ROOT / "_build" / "jupyter_execute" / "book" / "index.ipynb"
+    if not front_page.exists() or "application/pdf" not in front_page.read_text(encoding="utf-8"):
+        sys.exit("The chapters have not been run for print: run make pdf")
 
 
 def build(*options: str) -> None:
@@ -103,11 +83,10 @@ def main() -> None:
         sys.exit("\n".join(advice))
     if check_only:
         return
-    if not (SITE / "index.html").exists():
-        sys.exit("There is no site to make the PDF from: run make pdf")
+    require_vectors()
     shutil.rmtree(LATEX, ignore_errors=True)
     build("--builder", "latex")
-    take_pictures(LATEX / "pictures")
+    print_stills(LATEX / "stills")
     typeset()
     shutil.copyfile(LATEX / f"{NAME}.pdf", SITE / f"{NAME}.pdf")
     for page in (SITE / "book").glob("*.html"):

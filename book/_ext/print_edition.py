@@ -1,4 +1,4 @@
-"""Rearrange the book for LaTeX. scripts/pdf.py takes the pictures that this refers to."""
+"""Rearrange the book for LaTeX. scripts/stills.py takes the pictures that this refers to."""
 
 import os
 from typing import Any
@@ -8,16 +8,23 @@ from sphinx import addnodes
 from sphinx.application import Sphinx
 from sphinx.transforms.post_transforms import SphinxPostTransform
 
+import print_front
+import print_index
 import print_tables
 import print_text
 
 ABOUT_PRINT = (
-    "This is the printed form of a web site. On the site, the live line runs, and each explorer "
-    "has a slider; here they are still pictures, so an invitation to press or move something "
-    "is one to visit the site. Longer code that only draws a figure or prepares a file is folded "
-    "away there, and left out here. The solutions stand at the end of each chapter."
+    "This is the printed form of a web site. There, the live line runs, and each of the figures "
+    "called explorers can be changed by hand. Here they are still pictures, of two or four cases "
+    "for each explorer. Longer code that only draws a figure or prepares a file is folded away "
+    "there, and left out here. The solutions stand at the end of each chapter."
 )
-LIVE_STILL = "A still picture of the live line, a while after Cause bunching was pressed."
+LIVE_STILL = (
+    "On the book’s site, Paris line 14 runs as a simulation in which any train can be held. "
+    "Here it is with ten trains that wait for their passengers. The orange one was held for 60 s "
+    "at about minute 40, and the next ones have begun to bunch up behind it."
+)
+SCREEN_ONLY = "<!-- screen only -->"  # in the Markdown, before a paragraph, table or section
 LEFT_OUT = "The folded code that stands here on the site is left out."
 
 
@@ -40,6 +47,19 @@ def inside(box: nodes.Element) -> list[nodes.Node]:
     return list(box.children[-1].children)
 
 
+def is_caption(node: nodes.Node) -> bool:
+    """An explorer's caption is a paragraph of the text."""
+    return isinstance(node, nodes.paragraph) and node.astext().startswith("Explorer ")
+
+
+def floating_explorer(page: str, still: nodes.raw, caption: nodes.Element) -> list[nodes.Node]:
+    """Like a figure, it may move to the next page."""
+    name, label = caption.astext().partition(".")[0], f"{page}:explorer"
+    pointer = latex(rf"\figurepointer{{{name}}}{{{label}}}")
+    opening = latex(rf"\begin{{explorer}}\phantomsection\label{{{label}}}")
+    return [pointer, opening, still, caption, latex(r"\end{explorer}")]
+
+
 class PrintEdition(SphinxPostTransform):
     """Runs on the whole book at once, before outputs are chosen and references are resolved."""
 
@@ -48,12 +68,19 @@ class PrintEdition(SphinxPostTransform):
 
     def run(self, **_: Any) -> None:
         pages = {page["docname"]: page for page in self.document.findall(addnodes.start_of_file)}
+        self.drop_screen_only()
         self.front_and_parts(pages)
+        print_index.make_index(self.document, pages)
         self.references()
         self.scorecard()
         for name, page in pages.items():
             self.outputs(name, page)
             self.boxes(name, page)
+
+    def drop_screen_only(self) -> None:
+        for mark in list(self.document.findall(nodes.raw)):
+            if mark.astext().strip() == SCREEN_ONLY:
+                take(mark.next_node(descend=False, ascend=True))
 
     def front_and_parts(self, pages: dict[str, addnodes.start_of_file]) -> None:
         """The front page becomes a preface, and the chapters keep the site's numbers."""
@@ -65,14 +92,15 @@ class PrintEdition(SphinxPostTransform):
             about += nodes.paragraph("", "The site is at ", address, nodes.Text("."))
         preface = section("Preface", "preface", *front.children[1:], about)
         front.children[1:] = []
-        front += [latex(r"\setcounter{secnumdepth}{-1}"), preface, *contents]
+        front += [latex(r"\unnumberedchapters"), preface, *contents]
         for part in self.config.external_site_map.root.subtrees:
             if part.caption:
-                start = r"\setcounter{secnumdepth}{0}" if part.numbered else r"\appendix"
+                start = r"\numberedchapters" if part.numbered else r"\appendices"
                 entry = (
                     rf"\clearpage\phantomsection\addcontentsline{{toc}}{{part}}{{{part.caption}}}"
                 )
                 pages[part.files()[0]].insert(0, latex(start + entry))
+        pages["book/bibliography"].insert(0, latex(r"\backchapters"))
 
     def exercise(self, label: str) -> nodes.reference:
         """A link to an exercise, under the number that it has on the site."""
@@ -100,17 +128,20 @@ class PrintEdition(SphinxPostTransform):
 
     def outputs(self, name: str, page: nodes.Element) -> None:
         """Typeset the tables, put pictures for what moves, and leave out the folded code."""
-        pictures = 0
+        still = latex(rf"\stillpicture{{{name.removeprefix('book/')}}}")
         for raw in list(page.findall(nodes.raw)):
             html, place = raw.astext(), raw.parent.parent if "output" in raw["classes"] else raw
             if html.startswith("<table"):
                 place.replace_self(print_tables.from_html(html))
-            elif html.startswith(('<div class="explorer"', '<div class="live-line')):
-                still = [latex(rf"\stillpicture{{{name.split('/')[-1]}-{pictures}}}")]
-                if html.startswith('<div class="live-line'):  # an explorer has its own caption
-                    still.append(nodes.paragraph("", "", nodes.emphasis(text=LIVE_STILL)))
-                place.replace_self(still)
-                pictures += 1
+            elif html.startswith('<div class="live-line'):
+                place.replace_self([nodes.paragraph(text=LIVE_STILL), still])
+            elif html.startswith('<div class="explorer"'):
+                caption = take(place.next_node(is_caption, descend=False, ascend=True))
+                place.replace_self(floating_explorer(name, still, caption))
+        for figure in list(page.findall(nodes.figure)):
+            label = rf"\detokenize{{{name}:{figure['ids'][0]}}}"
+            pointer = latex(rf"\figurepointer{{Fig.~\ref{{{label}}}}}{{{label}}}")
+            figure.parent.insert(figure.parent.index(figure), pointer)
         for cell in [c for c in page.findall(nodes.container) if c.get("hide_mode") == "input"]:
             take(cell.children[0])
             if not any(cell.findall(lambda x: isinstance(x, nodes.image) or x.tagname == "raw")):
@@ -144,7 +175,7 @@ class PrintEdition(SphinxPostTransform):
                 solutions[:0] = latex(r"\needspace{5\baselineskip}"), title, *inside(take(node))
         if solutions:
             chapter = page.next_node(nodes.section)
-            chapter += [latex(r"\clearpage"), section("Solutions", "solutions", *solutions)]
+            chapter += section("Solutions", "solutions", *solutions)
 
 
 class Finish(SphinxPostTransform):
@@ -156,11 +187,13 @@ class Finish(SphinxPostTransform):
     def run(self, **_: Any) -> None:
         for table in list(self.document.findall(nodes.table)):
             print_tables.fit(table)
+        print_text.refuse_invitations(self.document)
         print_text.number_links(self.document)
         print_text.polish(self.document)
 
 
 def setup(app: Sphinx) -> dict[str, bool]:
+    app.connect("builder-inited", print_front.set_front_pages)
     app.add_post_transform(PrintEdition)
     app.add_post_transform(Finish)
     return {"parallel_read_safe": True, "parallel_write_safe": True}

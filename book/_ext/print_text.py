@@ -12,6 +12,9 @@ AFTER_NOUN = r"(?:(?<=Chapter)|(?<=Theorem)|(?<=Exercise)|(?<=Table)) (?=\d|[A-E
 BINDING = re.compile(f"{BEFORE_UNIT}|{AFTER_NOUN}")
 # The text's font would strike the tilde through these letters.
 TILDES = {"h̃": r"\tilde h", "λ̃": r"\tilde\lambda"}
+INVITATION = re.compile(
+    r"\b((move|drag|use) the slider|click|press (Play|Tab|Enter|Cause|Cure))\b", re.I
+)
 VERBATIM = (nodes.FixedTextElement, nodes.literal, nodes.math, nodes.raw, nodes.title)
 
 
@@ -42,3 +45,15 @@ def number_links(document: nodes.Element) -> None:
             label = address[1:].replace("#", ":") if "#" in address else f"{address[1:]}::doc"
             page = rf" (p.~\pageref{{\detokenize{{{label}}}}})"
             link.parent.insert(link.parent.index(link) + 1, nodes.raw("", page, format="latex"))
+
+
+def refuse_invitations(document: nodes.Element) -> None:
+    """Stop at a paragraph that asks for what paper cannot do."""
+    for paragraph in document.findall(nodes.paragraph):
+        prose = " ".join(x for x in paragraph.findall(nodes.Text) if not in_code(x))
+        if INVITATION.search(prose):
+            raise ValueError(f"reword this for print, or mark it as screen only: {prose}")
+
+
+def in_code(text: nodes.Text) -> bool:
+    return isinstance(text.parent, nodes.literal)

@@ -1,0 +1,119 @@
+"""The PDF's index: the book's terms, its theorems, and the package's functions and classes.
+
+A term is a word of the glossary, or one that a chapter defines by setting it in bold. Its entry
+has the page of each definition, in bold, and the pages that take it up again.
+"""
+
+import re
+from collections.abc import Iterator
+
+from docutils import nodes
+from sphinx import addnodes
+from sphinx.util.texescape import escape
+
+# A few words, with no symbol and no full stop. A bold sentence opens a paragraph, and is no term.
+TERM = re.compile(r"(?!The |A )[A-Za-z'’ -]+")
+MOST_WORDS = 3
+ONLY_STRESSED = {
+    *("ours", "known", "evaluating", "improve", "timed", "even", "odd", "number", "parts", "lost"),
+    *("shuffled", "Without strong connection", "Choose the offsets", "can be kept", "binds"),
+    *("carries", "carries everyone", "unfold", "trains moving", "the paper’s control"),
+}
+# Subjects that are never set in bold.
+SUBJECTS = (
+    *("Howard’s algorithm", "Boston", "Paris 13", "GTFS", "chaos", "linear program", "timetable"),
+    *("all-nodes reading", "platform reading", "Table I", "Table II", "rush hour", "parity"),
+)
+NAMES = ("Howard", "Jensen", "Karp", "Kleene", "Petri", "Boston", "Paris", "GTFS", "Table")
+
+
+def entry(words: str, style: str = "", font: str = "") -> nodes.raw:
+    """`style` is the LaTeX command for the page number, and `font` the one for the words."""
+    shown = escape(words, "xelatex")
+    if font:
+        shown = rf"\{font}{{{shown}}}"
+    order = re.sub(r"[^a-z0-9 ]", "", re.sub("[-_]", " ", words.lower()))
+    ending = f"|{style}" if style else ""
+    return nodes.raw("", rf"\index{{{order}@{shown}{ending}}}", format="latex")
+
+
+def headword(words: str) -> str:
+    """With no capital but for a name, and with an ordinary space."""
+    words = " ".join(words.split()).replace("'", "’")
+    return words if words.startswith(NAMES) else words[0].lower() + words[1:]
+
+
+def definitions(chapter: nodes.Element) -> Iterator[nodes.strong]:
+    for bold in chapter.findall(nodes.strong):
+        words = bold.astext()
+        short = len(words.split()) <= MOST_WORDS
+        if TERM.fullmatch(words) and short and words not in ONLY_STRESSED:
+            yield bold
+
+
+def mentions(chapter: nodes.Element, term: str) -> Iterator[nodes.paragraph]:
+    """The first paragraph of each section that has the term in its title.
+
+    A term that cannot be mistaken for an everyday word also gets its first use in the chapter.
+    """
+    pattern = re.compile(rf"\b{re.escape(term)}s?\b", re.I)
+    places = [
+        section.next_node(nodes.paragraph)
+        for section in chapter.findall(nodes.section)
+        if isinstance(section[0], nodes.title) and pattern.search(section[0].astext())
+    ]
+    if not places and (" " in term or term in SUBJECTS):
+        places = [p for p in chapter.findall(nodes.paragraph) if pattern.search(p.astext())][:1]
+    yield from filter(None, places)
+
+
+def index_terms(chapters: list[nodes.Element], glossary: nodes.Element) -> None:
+    defined = [(chapter, bold) for chapter in chapters for bold in definitions(chapter)]
+    terms = {headword(x.astext()) for x in glossary.findall(nodes.term)}
+    terms |= {headword(bold.astext()) for _, bold in defined} | set(SUBJECTS)
+
+    def singular(words: str) -> str:
+        term = headword(words)
+        return term.removesuffix("s") if term.removesuffix("s") in terms else term
+
+    # All the places are found before any is marked, since a mark is part of its paragraph's text.
+    marks: list[tuple[nodes.Element, nodes.raw]] = []
+    for term in glossary.findall(nodes.term):
+        meaning = term.parent.next_node(nodes.paragraph)
+        marks.append((meaning, entry(singular(term.astext()), "textit")))
+    for chapter in chapters:
+        own = [(bold, singular(bold.astext())) for place, bold in defined if place is chapter]
+        marks += [(bold, entry(term, "textbf")) for bold, term in own]
+        for term in sorted(set(map(singular, terms)) - {term for _, term in own}):
+            marks += [(paragraph, entry(term)) for paragraph in mentions(chapter, term)]
+    for place, mark in marks:
+        if isinstance(place, nodes.strong):  # LaTeX would spoil a mark inside a command
+            place.parent.insert(place.parent.index(place) + 1, mark)
+        else:
+            place.insert(0, mark)
+
+
+def index_theorems(chapter: nodes.Element) -> None:
+    for box in chapter.findall(nodes.Element):
+        if "realtype" in box:
+            name = f"{box['realtype'].title()} {box['title'].strip()}"
+            box.next_node(nodes.paragraph).insert(0, entry(name, "textbf"))
+
+
+def index_names(api: nodes.Element) -> None:
+    for described in api.findall(addnodes.desc):
+        is_member = isinstance(described.parent, addnodes.desc_content)
+        if not is_member:
+            name = described.next_node(addnodes.desc_name).astext()
+            described[-1].insert(0, entry(name, font="texttt"))
+
+
+def make_index(document: nodes.Element, pages: dict[str, addnodes.start_of_file]) -> None:
+    """In place of Sphinx's own entries, which have every attribute and no chapter."""
+    for own in list(document.findall(addnodes.index)):
+        own.parent.remove(own)
+    chapters = [page for name, page in pages.items() if re.match(r"book/\d", name)]
+    index_terms(list(chapters), pages["book/glossary"])
+    for chapter in chapters:
+        index_theorems(chapter)
+    index_names(pages["book/api"])
