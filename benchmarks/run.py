@@ -17,6 +17,7 @@ from pathlib import Path
 
 import numpy as np
 from peers import MissingPeerError, c_loop, c_ride, solver
+from rows import HEADER, Growth, Row, compared, limited, scaled, seconds, verdict
 from workloads import (
     layered_graph,
     paris_13,
@@ -33,12 +34,9 @@ from metro_repro.paper.experiments import simulated_sweep
 from metro_repro.traffic.steady import settled_dwell
 
 ROOT = Path(__file__).parents[1]
-HEADER = ("Work", "Ours", "Beside", "Ratio", "Target", "Met")
-
 
 Case = tuple[mr.maxplus.EventGraph, float | None]  # with its answer, if a formula gives one
 Work = Callable[[], object]
-Row = tuple[str, str, str, str, str, str]
 
 
 def medians(*works: Work, repeats: int = 7, warm: bool = True) -> list[float]:
@@ -78,39 +76,11 @@ def peak_bytes(work: Work) -> int:
     return peak
 
 
-def seconds(value: float) -> str:
-    return f"{value:.3g} s" if value >= 0.9995 else f"{1000 * value:.3g} ms"
-
-
-def verdict(met: bool) -> str:
-    return "yes" if met else "**no**"
-
-
-def compared(name: str, ours: float, theirs: float, most: float) -> Row:
-    ratio = ours / theirs
-    return (
-        name,
-        seconds(ours),
-        seconds(theirs),
-        f"{ratio:.2g}",
-        f"≤ {most:g}",
-        verdict(ratio <= most),
-    )
-
-
-def limited(name: str, value: float, most: float, unit: str = "s") -> Row:
-    return name, f"{value:.3g} {unit}", "", "", f"< {most:g} {unit}", verdict(value < most)
-
-
-def scaled(name: str, small: list[Work], large: list[Work]) -> Row:
+def growth(small: list[Work], large: list[Work]) -> Growth:
     """Time and memory at ten times the size; the median over the instances given."""
-    times = np.median(
-        [race(*pair, turns=3, patience=np.inf)[1] for pair in zip(large, small, strict=True)],
-        axis=0,
-    )
-    slower, bigger = times[0] / times[1], peak_bytes(large[0]) / peak_bytes(small[0])
-    ratios = f"{slower:.0f}; {bigger:.0f}"
-    return f"{name} × 10", *map(seconds, times), ratios, "≤ 20", verdict(max(slower, bigger) <= 20)
+    pairs = zip(large, small, strict=True)
+    times = np.median([race(*pair, turns=3, patience=np.inf)[1] for pair in pairs], axis=0)
+    return Growth(*times, peak_bytes(large[0]) / peak_bytes(small[0]))
 
 
 def simulation() -> Iterator[Row]:
@@ -133,7 +103,7 @@ def simulation() -> Iterator[Row]:
         np.testing.assert_allclose(ours().departure, theirs(), rtol=1e-12)
         yield compared(f"`simulate`{name}, beside C", *medians(ours, theirs, repeats=15), most)
     small, large = (partial(mr.simulate, line, 21, size, law) for size in (100_000, 1_000_000))
-    yield scaled("`simulate`", [small], [large])
+    yield scaled("`simulate`", growth([small], [large]))
 
 
 def riding() -> Iterator[Row]:
@@ -149,7 +119,7 @@ def riding() -> Iterator[Row]:
         np.testing.assert_allclose(ours(100_000, wait)().load, theirs(), atol=1e-5)
         times = medians(ours(100_000, wait), theirs, repeats=15)
         yield compared(f"`passengers.simulate`, `wait={wait}`, beside C", *times, 1.2)
-    yield scaled("`passengers.simulate`", [ours(50_000, 60)], [ours(500_000, 60)])
+    yield scaled("`passengers.simulate`", growth([ours(50_000, 60)], [ours(500_000, 60)]))
 
 
 def junctions() -> Iterator[Row]:
@@ -179,7 +149,7 @@ def fitting() -> Iterator[Row]:
     month, year = (partial(mr.records.fit, recorded_days(trips)) for trips in (10_000, 100_000))
     yield limited("`records.fit`, 100,000 trips of 40 events", *medians(year, repeats=3), 30)
     yield limited("The same, peak memory", peak_bytes(year) / 1e6, 1000, "MB")
-    yield scaled("`records.fit`", [month], [year])
+    yield scaled("`records.fit`", growth([month], [year]))
 
 
 def beside(
@@ -219,40 +189,41 @@ def graphs() -> Iterator[Row]:
     small, medium = (beside("Boost", cases(n)) for n in (10_000, 100_000))
     large = beside("Boost", cases(1_000_000), ways=[medium[2]])
     peak = {n: peak_bytes(random_graph(n, 0).max_cycle_mean) for n in (10**4, 10**5, 10**6)}
-    for n, (ours, theirs, *_), tenfold in (10_000, small, medium), (100_000, medium, large):
-        name = f"Random graph of {n:,}"
-        yield compared(f"{name}, beside Boost", ours, theirs, 0.5)
-        slower, most, bigger = tenfold[0] / ours, tenfold[1] / theirs, peak[10 * n] / peak[n]
-        yield (
-            f"{name} × 10",
-            seconds(tenfold[0]),
-            seconds(ours),
-            f"{slower:.0f}; {bigger:.0f}",
-            f"≤ {most:.0f} (Boost); 20",
-            verdict(slower <= most and bigger <= 20),
-        )
+    name = "Random graphs of 10,000 and 100,000"
+    yield compared(f"{name}, beside Boost", [small[0], medium[0]], [small[1], medium[1]], 0.5)
+    steps = (10_000, small, medium), (100_000, medium, large)
+    growths = [
+        Growth(after[0], before[0], peak[10 * n] / peak[n], allowed=after[1] / before[1])
+        for n, before, after in steps
+    ]
+    yield scaled(name, *growths)
 
 
 def sparse() -> Iterator[Row]:
     families = {f"{k} arcs per node": partial(sparse_graph, degree=k) for k in (2, 3, 8)}
-    for name, family in (families | {"Layered graph": layered_graph}).items():
-        for n in 2_000, 2_500, 3_000, 4_000, 10_000, 100_000:
-            ours, theirs, *_ = beside("LEMON", ((family(n, seed), None) for seed in seeds(n)))
-            yield compared(f"{name}, {n:,} nodes, beside LEMON", ours, theirs, 1)
+    for name, family in (families | {"Layered graphs": layered_graph}).items():
+        results = [
+            beside("LEMON", ((family(n, seed), None) for seed in seeds(n)))
+            for n in (2_000, 2_500, 3_000, 4_000, 10_000, 100_000)
+        ]
+        ours, theirs, *_ = zip(*results, strict=True)
+        yield compared(f"{name}, 2,000 to 100,000 nodes, beside LEMON", ours, theirs, 1)
 
 
 def rings() -> Iterator[Row]:
+    results, growths = [], []
     for n in 10_000, 100_000:
         for percent in 10, 50, 90:
-            name = f"Ring of {n:,}, {percent} % full"
             small, large = (
                 [random_ring(size, percent, seed) for seed in seeds(n)] for size in (n, 10 * n)
             )
-            ours, theirs, _, remark = beside("Boost", small)
-            yield compared(f"{name}, beside Boost{remark}", ours, theirs, 0.5)
-            yield scaled(
-                name, *([graph.max_cycle_mean for graph, _ in cases] for cases in (small, large))
-            )
+            results.append(beside("Boost", small))
+            works = ([graph.max_cycle_mean for graph, _ in cases] for cases in (small, large))
+            growths.append(growth(*works))
+    ours, theirs, _, remarks = zip(*results, strict=True)
+    name = "Rings of 10,000 and 100,000, 10 to 90 % full"
+    yield compared(f"{name}, beside Boost{''.join(remarks)}", ours, theirs, 0.5)
+    yield scaled(name, *growths)
 
 
 def sweep() -> Iterator[Row]:
@@ -270,11 +241,10 @@ def sweep() -> Iterator[Row]:
         seconds(theirs),
         f"1 / {faster:,.0f}",
         "≤ 1 / 1,000",
-        verdict(faster >= 1000),
+        verdict([faster >= 1000]),
     )
-    yield scaled(
-        "`demand_sweep`", [ours], [partial(mr.demand_sweep, line, fleets, np.linspace(0, 15, 1000))]
-    )
+    finer = partial(mr.demand_sweep, line, fleets, np.linspace(0, 15, 1000))
+    yield scaled("`demand_sweep`", growth([ours], [finer]))
 
 
 def redrawing() -> Iterator[Row]:
@@ -285,11 +255,13 @@ def redrawing() -> Iterator[Row]:
         drawing = getattr(figures, name)(line=mr.line14(), **options)
         drawing.figure.savefig(io.BytesIO(), format="png")
 
+    took = []
     for name in *(f"figure_{number}" for number in range(1, 7)), "table_2":
         works = [partial(redraw, name)]
         if name in ("figure_5", "table_2"):
             works.append(partial(redraw, name, reference_dwell="platforms"))
-        yield limited(f"`{name}` of line 14", max(medians(*works, repeats=3)), 2)
+        took.append(max(medians(*works, repeats=3)))
+    yield limited("Each of Figures 1 to 6 and Table II, for line 14", took, 2)
 
 
 def command(*words: object, **options: object) -> Work:
@@ -340,8 +312,8 @@ def chapters() -> Iterator[Row]:
     for path in sorted(ROOT.glob("book/[0-9]*.ipynb")):
         work = command(runner, "execute", path, env=os.environ | plain)
         (took[int(path.name[:2])],) = medians(work, repeats=1, warm=False)
-    for number in sorted(took, key=took.__getitem__, reverse=True)[:3]:
-        yield limited(f"Chapter {number}, not compiled", took[number], 120)
+    slowest = max(took, key=took.__getitem__)
+    yield limited(f"Each chapter, not compiled (the slowest is {slowest})", [*took.values()], 120)
 
 
 def make() -> Iterator[Row]:
@@ -398,8 +370,7 @@ def main() -> int:
     for name in args.only:
         try:
             for row in groups[name]():
-                cells = [row[0], *(cell.replace(" ", "\N{NO-BREAK SPACE}") for cell in row[1:])]
-                lines.append(f"| {' | '.join(cells)} |")
+                lines.append(f"| {' | '.join(row)} |")
                 print(lines[-1], flush=True)
         except MissingPeerError as error:
             print(f"{name} skipped: {error}", file=sys.stderr)
