@@ -160,9 +160,9 @@ def test_the_crowds_are_drawn_and_a_late_train_finds_the_largest(live):
         return max(map(float, re.findall(r"v-([\d.]+)", drawn("wedges"))))
 
     even = tallest_wedge()
-    assert even == pytest.approx(5 * (mr.headway(LINE, 10) - 20) / 100, abs=0.1)
+    assert even == pytest.approx(3 * (mr.headway(LINE, 10) - 20) / 100, abs=0.1)
     crowds = live.js("x.map(j => c.ring.crowd(j).fresh)", LINE.platforms.tolist())
-    assert drawn("crowds").count("M") == sum(round(crowd / 100) for crowd in crowds) > 18
+    assert drawn("crowds").count("M") == sum(round(crowd / 100) for crowd in crowds) > 10
     assert not drawn("left-behind")
     live.press("Cause bunching")
     live.wait(20)
@@ -254,13 +254,39 @@ def test_a_cure_with_nothing_to_cure_makes_a_bunch_first(live):
 
 def test_a_cure_keeps_the_readers_own_line(live):
     live.choose(30, 8, "uncontrolled")
-    live.press("Hold the orange train")
+    live.press("Hold the orange train", times=3)
     live.wait(10)
     live.press("Cure it")
     live.wait(30)
     now = live.js("c.ring.now")
     live.press("Cure it")
     assert (live.text("trains"), live.text("demand"), live.js("c.ring.now")) == ("30", "8", now)
+
+
+def test_a_light_demand_is_named_and_is_not_offered_as_a_cure(live):
+    live.choose(10, 1, "serving")
+    live.press("Hold the orange train", times=2)
+    live.wait(300)
+    assert "so light a demand" in live.text("verdict")
+    live.press("Cure it")
+    live.wait(300)
+    assert "are evenly spaced" in live.text("verdict") and live.text("demand") == "5"
+
+
+@pytest.mark.parametrize(
+    ("choice", "drawback"),
+    [
+        ((10, 3, "none"), ""),
+        ((10, 5, "serving"), ""),
+        ((10, 5, "none"), ", but not everyone has time to board"),
+        ((22, 3, "none"), ""),
+        ((23, 3, "none"), ", but there are more than the line can use"),
+        ((62, 5, "serving"), ", but there are more than the line can use"),
+    ],
+)
+def test_an_even_service_may_have_a_drawback(live, choice, drawback):
+    live.choose(*choice)
+    assert live.text("verdict") == f"The trains are evenly spaced{drawback}."
 
 
 def test_slow_divergence_is_reported_in_the_end(live):
@@ -364,7 +390,7 @@ def test_by_keyboard(live):
     assert live.held() == [0, 120] + [0] * 8 and "held for 120 s" in live.text("news")
     for key in "Tab", "Enter", *["Tab"] * 5, "ArrowRight", "Tab", "ArrowLeft", "Tab", "ArrowDown":
         keys.press(key)
-    assert (live.text("trains"), live.text("demand")) == ("11", "4")
+    assert (live.text("trains"), live.text("demand")) == ("11", "2")
     assert live.js("[c.fields.law.value, c.playing]") == ["uncontrolled", True]
     live.element.get_by_role("button", name="Pause").focus()
     keys.press("ArrowRight")  # on a button, where the theme would turn the page

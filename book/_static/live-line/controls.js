@@ -6,6 +6,8 @@ LiveLine.Controls = class {
   static UNEVEN = 1.1; // the longest headway over the shortest
   static BUNCHED = 3;
   static LATE = 1; // seconds behind the timetable
+  static SHORT = 0.05; // passengers a second who cannot board: less would not show in the reading
+  static SAME = 1e-6; // seconds by which two headways may differ through rounding
 
   constructor(element) {
     this.element = element;
@@ -69,8 +71,8 @@ LiveLine.Controls = class {
   }
 
   // The package's law and headway for the present choices; both are null where there is none.
-  lookUp(name = this.fields.law.value) {
-    const [offset, gain, h] = this.data.laws[name][this.fields.demand.value][this.fields.trains.value - 1];
+  lookUp(name = this.fields.law.value, trains = this.fields.trains.value) {
+    const [offset, gain, h] = this.data.laws[name][this.fields.demand.value][trains - 1];
     return { law: offset === null ? null : { offset, gain }, h };
   }
 
@@ -119,7 +121,7 @@ LiveLine.Controls = class {
   changed() {
     this.forecast = { diverges: false, longest: 0 };
     this.news = "";
-    this.story = `Tap a train to hold it for ${LiveLine.Controls.HOLD} s. The dots beside the track are the people who wait.`;
+    this.story = `Tap a train to hold it for ${LiveLine.Controls.HOLD} s.`;
   }
 
   // Slow growth can outlast the look ahead, so we look again whenever the longest headway doubles.
@@ -142,9 +144,18 @@ LiveLine.Controls = class {
     this.hold(places.indexOf(Math.min(...places)));
   }
 
+  // Whether the least dwell is enough for the demand. The serving law then has little to do.
+  light() {
+    const { line } = this.data;
+    const needed = (this.fields.demand.value * this.lookUp("none").h) / line.uploadRate;
+    return needed < Math.max(...line.dwell);
+  }
+
   // The reader's own trains are cured if they need it and can be. Otherwise we make a bunch first.
   cure() {
-    const curable = this.lookUp("serving").law !== null;
+    // With trains to spare, the slowest segment evens them out even at a light demand.
+    const spare = this.ring.trains.length >= this.data.line.enough;
+    const curable = this.lookUp("serving").law !== null && (spare || !this.light());
     if (curable && this.fields.law.value === "serving") return;
     const own = curable && (this.spread() > LiveLine.Controls.UNEVEN || this.ring.trains.some((train) => train.hold));
     if (!own) {
@@ -186,22 +197,27 @@ LiveLine.Controls = class {
   verdict({ law, h }, seen) {
     if (!law) {
       const wanted = this.fields.law.value === "serving" ? "serving law" : "timetable";
-      return [`So few trains cannot carry this demand, so there is no ${wanted}. The line runs with none.`, true];
+      return [`So few trains cannot carry this demand, so there is no ${wanted}. The line runs with no law.`, true];
     }
     if (h === null) return ["So few trains cannot keep up with this demand. Their headways will grow without limit.", true];
-    if (this.spread(seen) > LiveLine.Controls.BUNCHED && this.ring.trains.length > 1) {
+    if (this.ring.trains.length === 1) return ["A lone train has no other to bunch with."];
+    const idle = this.fields.law.value === "serving" && this.light() ? " At so light a demand, this law does little to spread them." : "";
+    if (this.spread(seen) > LiveLine.Controls.BUNCHED) {
       // A gain from 0 to 1 cannot enlarge a delay (Chapter 8), so only a negative one is tried.
       const worse = law.gain < 0 && this.diverges(seen);
-      return [`The trains are bunched.${worse ? " Left alone, the longest headway will grow without limit." : ""}`, true];
+      return [`The trains are bunched.${worse ? " Left alone, the longest headway will grow without limit." : idle}`, true];
     }
-    if (this.ring.law.timetable) {
-      if (this.ring.lateness() > LiveLine.Controls.LATE) return ["Not all trains are on time."];
-      if (this.spread(seen) <= LiveLine.Controls.UNEVEN) return ["The trains are evenly spaced, and on time."];
-    }
-    if (this.ring.trains.length === 1) return ["A lone train has no other to bunch with."];
-    if (this.spread(seen) > LiveLine.Controls.UNEVEN) return ["The trains are unevenly spaced."];
-    const crowded = this.fields.law.value === "none" && this.ring.trains.length > this.data.line.enough;
-    return [`The trains are evenly spaced${crowded ? ", but there are more than the line can use" : ""}.`];
+    const { timetable } = this.ring.law;
+    if (timetable && this.ring.lateness() > LiveLine.Controls.LATE) return ["Not all trains are on time."];
+    if (this.spread(seen) > LiveLine.Controls.UNEVEN) return [`The trains are unevenly spaced.${idle}`];
+    return [`The trains are evenly spaced${timetable ? " and on time" : ""}${this.drawback(h, seen)}.`];
+  }
+
+  // What may still be wrong with an even service.
+  drawback(h, { boarding: [worst] }) {
+    if (worst < this.fields.demand.value - LiveLine.Controls.SHORT) return ", but not everyone has time to board";
+    const withOneFewer = this.lookUp(this.fields.law.value, this.ring.trains.length - 1).h ?? Infinity;
+    return withOneFewer < h + LiveLine.Controls.SAME ? ", but there are more than the line can use" : "";
   }
 
   // A screen reader speaks whenever the text is set, so we set it only if it differs.

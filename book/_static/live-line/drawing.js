@@ -48,8 +48,9 @@ LiveLine.Drawing = class {
     for (const [x, way] of [[outRail, "out ↑"], [backRail - 8, "back ↓"]]) {
       this.add(this.names, "text", { x, y: top - 13, "text-anchor": "middle" }, way);
     }
-    const key = { x: (outRail + backRail) / 2, y: bottom + 24, "text-anchor": "middle" };
+    const key = { x: outRail + 10, y: bottom + 22 };
     this.add(this.names, "text", { ...key, class: "live-key" }, `• ${LiveLine.Drawing.PER_DOT} people`);
+    this.add(this.names, "text", { ...key, y: key.y + 15, class: "live-key-left" }, "• left behind");
     this.bottom = bottom;
   }
 
