@@ -83,6 +83,7 @@ def _add_line_arguments(parser: argparse.ArgumentParser) -> None:
     add("--route", metavar="R", help="the line, by id or name, if the file has several")
     add("--alone", action="store_true", help="leave out a feed's other routes of the same name")
     add("--loop", action="store_true", help="the line is a circle")
+    add("--trunk", metavar="STATION", help="on a line with a fork, the trunk's terminus")
 
     add = parser.add_argument_group("how to read the file").add_argument
     add(
@@ -131,7 +132,6 @@ def _add_analyse_arguments(parser: argparse.ArgumentParser) -> None:
         help="the fleet to report on; default: the one that --headway needs, or else the best",
     )
     add("--headway", type=float, metavar="S", help="find the fleet for a train every S seconds")
-    add("--trunk", metavar="STATION", help="on a line with a fork, the trunk's terminus")
     add("--pattern", metavar="P", help="the order in which a fork's branches are served, as 1,1,2")
     add("--demand", type=float, metavar="X", help="passengers per second arriving at each platform")
     add("--json", action="store_true", help="print JSON in place of text")

@@ -24,7 +24,7 @@ def read(args: Namespace) -> Survey:
             distances=args.distances,
             encoding=args.encoding,
             date=args.date,
-            trunk=getattr(args, "trunk", None),  # only `analyse` reports a junction
+            trunk=args.trunk,
             alone=args.alone,
         )
     except ValueError as error:

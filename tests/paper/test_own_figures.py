@@ -164,6 +164,15 @@ def test_the_command_draws_a_table_with_its_flags(tmp_path, capsys):
     assert_allclose(np.array(last, dtype=float), expected[0])
 
 
+def test_the_command_takes_the_trunk_that_it_asks_for(tmp_path, capsys):
+    table = tmp_path / "fork.csv"
+    table.write_text("from,to,distance\nPort,Cross,650\nCross,Hill,800\nCross,Mill,700\n")
+    words = ["figures", str(table), "--only", "figure-6", "--out", str(tmp_path)]
+    assert main(words) == 0 and "with --trunk" in capsys.readouterr().err
+    assert main([*words, "--trunk", "Hill"]) == 0 and "with --trunk" not in capsys.readouterr().err
+    assert column(tmp_path / "figure-6.csv", "station")[0] == "Hill"
+
+
 def test_the_command_draws_a_feed_whose_slowest_segments_nearly_tie(shared_data, tmp_path):
     feed = shared_data / "gtfs" / "paris-line14.zip"
     words = [str(feed), "--route", "14", "--only", "figure-5-platforms", "--out", str(tmp_path)]
