@@ -17,12 +17,12 @@ SITE = ROOT / "_build" / "html"
 # The positions of its slider at which each page's explorer is printed, two to a row.
 FRAMES = {
     "05-headway": ["1", "2", "3", "4"],
-    "06-phases": ["10", "60"],
+    "06-phases": ["10", "21", "35", "60"],
     "08-control": ["9.9", "42.3"],
-    "09-demand": ["5", "9"],
-    "12-full-trains": ["3", "4"],
-    "13-running-times": ["0.02", "0.20"],
-    "15-junctions": ["2, 0, 1", "1, 1, 1"],
+    "09-demand": ["1", "3", "5", "9"],
+    "12-full-trains": ["2.5", "2.75", "3", "4"],
+    "13-running-times": ["0.02", "0.09", "0.20", "0.80"],
+    "15-junctions": ["2, 0, 1", "1, 1, 1", "3, 3, 1", "4, 2, 7"],
     "17-timetables": ["18", "30", "45", "50"],
 }
 FRAME_WIDTH = 410  # pixels: about a phone's, at which an explorer is still legible

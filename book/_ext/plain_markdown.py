@@ -20,6 +20,8 @@ TARGET = re.compile(r"^\((\S+)\)=\n", re.M)
 HEADING = re.compile(r"^\((\S+)\)=\n(?:##+ (.*))?", re.M)
 EQUATION = re.compile(r"\$\$((?:(?!\$\$).)*)\$\$(?: \((\S+)\))?", re.S)
 BOX = re.compile(r"^(```|:::)\{([\w:]+)\} ?([^\n]*)\n((?::\w+:[^\n]*\n)*)(.*?)^\1$", re.M | re.S)
+# A notebook has no use for the marks for print, and has no copy of the front page's picture.
+SITE_ONLY = re.compile(r"^(<!-- screen only -->|\[!\[.*)\n", re.M)
 ROLE = re.compile(r"\{([\w:]+)\}`([^`]*)`")
 LINK = re.compile(r"\[([^\]\n]*)\]\(([\w.-]+)\)")
 
@@ -139,7 +141,7 @@ class Page:
 
     def plain(self, text: str) -> str:
         """`text` with none of the book's own markup. Any that is unknown here is an error."""
-        text = LINK.sub(self._link, TARGET.sub("", text))
+        text = LINK.sub(self._link, TARGET.sub("", SITE_ONLY.sub("", text)))
         text = BOX.sub(self._box, ROLE.sub(self._role, EQUATION.sub(self._equation, text)))
         return text.strip()
 

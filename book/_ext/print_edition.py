@@ -25,7 +25,7 @@ LIVE_STILL = (
     "at about minute 40, and the next ones have begun to bunch up behind it."
 )
 SCREEN_ONLY = "<!-- screen only -->"  # in the Markdown, before a paragraph, table or section
-LEFT_OUT = "The folded code that stands here on the site is left out."
+LEFT_OUT = "The code for this step is in the chapter’s notebook."
 
 
 def latex(source: str) -> nodes.raw:

@@ -14,17 +14,27 @@ from sphinx.util.texescape import escape
 # A few words, with no symbol and no full stop. A bold sentence opens a paragraph, and is no term.
 TERM = re.compile(r"(?!The |A )[A-Za-z'’ -]+")
 MOST_WORDS = 3
-ONLY_STRESSED = {
+# In bold, but only for stress, or with no meaning outside their sentence.
+NO_TERMS = {
     *("ours", "known", "evaluating", "improve", "timed", "even", "odd", "number", "parts", "lost"),
     *("shuffled", "Without strong connection", "Choose the offsets", "can be kept", "binds"),
-    *("carries", "carries everyone", "unfold", "trains moving", "the paper’s control"),
+    *("carries", "carries everyone", "trains moving", "the paper’s control", "elementary"),
+    *("symmetric", "asymmetric", "factor", "rate", "source", "candidate", "excess", "interval"),
+    *("mean", "fit", "augmenting"),
 }
 # Subjects that are never set in bold.
 SUBJECTS = (
-    *("Howard’s algorithm", "Boston", "Paris 13", "GTFS", "chaos", "linear program", "timetable"),
-    *("all-nodes reading", "platform reading", "Table I", "Table II", "rush hour", "parity"),
+    *("Howard’s algorithm", "Karp", "policy iteration", "critical cycle", "chaos"),
+    *("residuation", "dynamic programming", "Markov chain", "linear program", "parity"),
+    *("instability", "unstable", "mean wait", "left behind", "rush hour", "all-nodes reading"),
+    *("platform reading", "Table I", "Table II", "Paris line 14", "Paris 13", "Boston", "GTFS"),
 )
-NAMES = ("Howard", "Jensen", "Karp", "Kleene", "Petri", "Boston", "Paris", "GTFS", "Table")
+NAMES = (
+    *("Howard", "Jensen", "Karp", "Kleene", "Markov", "Petri"),
+    *("Boston", "Paris", "GTFS", "Table"),
+)
+# The modules that only draw or print, whose names would crowd out the rest.
+NO_NAMES = ("plots", "notebook", "cli", "paper")
 
 
 def entry(words: str, style: str = "", font: str = "") -> nodes.raw:
@@ -47,14 +57,15 @@ def definitions(chapter: nodes.Element) -> Iterator[nodes.strong]:
     for bold in chapter.findall(nodes.strong):
         words = bold.astext()
         short = len(words.split()) <= MOST_WORDS
-        if TERM.fullmatch(words) and short and words not in ONLY_STRESSED:
+        if TERM.fullmatch(words) and short and words not in NO_TERMS:
             yield bold
 
 
-def mentions(chapter: nodes.Element, term: str) -> Iterator[nodes.paragraph]:
+def mentions(chapter: nodes.Element, term: str, is_home: bool) -> Iterator[nodes.paragraph]:
     """The first paragraph of each section that has the term in its title.
 
     A term that cannot be mistaken for an everyday word also gets its first use in the chapter.
+    So does any term in its home, which is the chapter that the glossary gives for it.
     """
     pattern = re.compile(rf"\b{re.escape(term)}s?\b", re.I)
     places = [
@@ -62,7 +73,7 @@ def mentions(chapter: nodes.Element, term: str) -> Iterator[nodes.paragraph]:
         for section in chapter.findall(nodes.section)
         if isinstance(section[0], nodes.title) and pattern.search(section[0].astext())
     ]
-    if not places and (" " in term or term in SUBJECTS):
+    if not places and (is_home or " " in term or term in SUBJECTS):
         places = [p for p in chapter.findall(nodes.paragraph) if pattern.search(p.astext())][:1]
     yield from filter(None, places)
 
@@ -78,14 +89,17 @@ def index_terms(chapters: list[nodes.Element], glossary: nodes.Element) -> None:
 
     # All the places are found before any is marked, since a mark is part of its paragraph's text.
     marks: list[tuple[nodes.Element, nodes.raw]] = []
-    for term in glossary.findall(nodes.term):
-        meaning = term.parent.next_node(nodes.paragraph)
-        marks.append((meaning, entry(singular(term.astext()), "textit")))
-    for chapter in chapters:
+    homes = set()
+    for word in glossary.findall(nodes.term):
+        term, meaning = singular(word.astext()), word.parent.next_node(nodes.paragraph)
+        marks.append((meaning, entry(term, "textit")))
+        homes |= {(term, int(n)) for n in re.findall(r"Chapter (\d+)$", meaning.astext())}
+    for number, chapter in enumerate(chapters, 1):
         own = [(bold, singular(bold.astext())) for place, bold in defined if place is chapter]
         marks += [(bold, entry(term, "textbf")) for bold, term in own]
         for term in sorted(set(map(singular, terms)) - {term for _, term in own}):
-            marks += [(paragraph, entry(term)) for paragraph in mentions(chapter, term)]
+            places = mentions(chapter, term, (term, number) in homes)
+            marks += [(paragraph, entry(term)) for paragraph in places]
     for place, mark in marks:
         if isinstance(place, nodes.strong):  # LaTeX would spoil a mark inside a command
             place.parent.insert(place.parent.index(place) + 1, mark)
@@ -103,7 +117,8 @@ def index_theorems(chapter: nodes.Element) -> None:
 def index_names(api: nodes.Element) -> None:
     for described in api.findall(addnodes.desc):
         is_member = isinstance(described.parent, addnodes.desc_content)
-        if not is_member:
+        module = described[0]["module"].removeprefix("metro_repro.")
+        if not is_member and not module.startswith(NO_NAMES):
             name = described.next_node(addnodes.desc_name).astext()
             described[-1].insert(0, entry(name, font="texttt"))
 
