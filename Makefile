@@ -74,6 +74,7 @@ install: .venv/has-tests .venv/has-lab .venv/has-lint
 	$(BIN)/pip install --quiet --disable-pip-version-check --no-compile -r requirements/$*.txt
 	touch $@
 
-$(AXE):
+$(AXE): Makefile
 	@command -v npm >/dev/null || { echo "npm is needed, to fetch axe-core: apt install npm"; exit 1; }
 	npm install --silent --no-save --prefix .venv axe-core@4.14.1
+	touch $@
