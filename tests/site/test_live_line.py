@@ -263,11 +263,14 @@ def test_a_cure_keeps_the_readers_own_line(live):
     assert (live.text("trains"), live.text("demand"), live.js("c.ring.now")) == ("30", "8", now)
 
 
-def test_a_light_demand_is_named_and_is_not_offered_as_a_cure(live):
-    live.choose(10, 1, "serving")
+@pytest.mark.parametrize(
+    ("trains", "demand", "reason"), [(10, 1, "so light a demand"), (62, 12, "so many trains")]
+)
+def test_what_defeats_the_serving_law_is_named_and_the_cure_avoids_it(live, trains, demand, reason):
+    live.choose(trains, demand, "serving")
     live.press("Hold the orange train", times=2)
     live.wait(300)
-    assert "so light a demand" in live.text("verdict")
+    assert reason in live.text("verdict")
     live.press("Cure it")
     live.wait(300)
     assert "are evenly spaced" in live.text("verdict") and live.text("demand") == "5"

@@ -144,18 +144,20 @@ LiveLine.Controls = class {
     this.hold(places.indexOf(Math.min(...places)));
   }
 
-  // Whether the least dwell is enough for the demand. The serving law then has little to do.
-  light() {
+  // Why the serving law would leave these trains uneven; nothing if it would spread them out.
+  obstacle() {
     const { line } = this.data;
-    const needed = (this.fields.demand.value * this.lookUp("none").h) / line.uploadRate;
-    return needed < Math.max(...line.dwell);
+    const { h } = this.lookUp("none");
+    const congested = h > this.lookUp("none", line.enough).h + LiveLine.Controls.SAME;
+    if (this.ring.trains.length >= line.enough) return congested ? "With so many trains" : "";
+    // In free flow the law acts only if passengers need more than the least dwell.
+    const needed = (this.fields.demand.value * h) / line.uploadRate;
+    return needed < Math.max(...line.dwell) ? "At so light a demand" : "";
   }
 
   // The reader's own trains are cured if they need it and can be. Otherwise we make a bunch first.
   cure() {
-    // With trains to spare, the slowest segment evens them out even at a light demand.
-    const spare = this.ring.trains.length >= this.data.line.enough;
-    const curable = this.lookUp("serving").law !== null && (spare || !this.light());
+    const curable = this.lookUp("serving").law !== null && !this.obstacle();
     if (curable && this.fields.law.value === "serving") return;
     const own = curable && (this.spread() > LiveLine.Controls.UNEVEN || this.ring.trains.some((train) => train.hold));
     if (!own) {
@@ -164,7 +166,7 @@ LiveLine.Controls = class {
     }
     this.choose({ law: "serving" });
     this.changeLaw();
-    if (!own) this.news = "We began with a new bunch, of 10 trains.";
+    if (!own) this.news = "This is a new bunch: 10 trains, demand 5.";
   }
 
   jam() {
@@ -201,7 +203,8 @@ LiveLine.Controls = class {
     }
     if (h === null) return ["So few trains cannot keep up with this demand. Their headways will grow without limit.", true];
     if (this.ring.trains.length === 1) return ["A lone train has no other to bunch with."];
-    const idle = this.fields.law.value === "serving" && this.light() ? " At so light a demand, this law does little to spread them." : "";
+    const obstacle = this.fields.law.value === "serving" && this.obstacle();
+    const idle = obstacle ? ` ${obstacle}, this law does little to spread them.` : "";
     if (this.spread(seen) > LiveLine.Controls.BUNCHED) {
       // A gain from 0 to 1 cannot enlarge a delay (Chapter 8), so only a negative one is tried.
       const worse = law.gain < 0 && this.diverges(seen);
