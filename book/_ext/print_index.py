@@ -24,7 +24,7 @@ NO_TERMS = {
 }
 # Subjects that are never set in bold.
 SUBJECTS = (
-    *("Howard’s algorithm", "Karp", "policy iteration", "critical cycle", "chaos"),
+    *("Howard’s algorithm", "policy iteration", "critical cycle", "chaos"),
     *("residuation", "dynamic programming", "Markov chain", "linear program", "parity"),
     *("instability", "unstable", "mean wait", "left behind", "rush hour", "all-nodes reading"),
     *("platform reading", "Table I", "Table II", "Paris line 14", "Paris 13", "Boston", "GTFS"),
