@@ -9,10 +9,9 @@ import sys
 from pathlib import Path
 
 from browser import NO_CHROMIUM, find_chromium
-from stills import print_stills
+from stills import ROOT, SITE, print_stills
 
-ROOT = Path(__file__).resolve().parents[1]
-SITE, LATEX = ROOT / "_build" / "html", ROOT / "_build" / "latex"
+LATEX = ROOT / "_build" / "latex"
 NAME = "metro-repro"
 PACKAGES = " ".join(Path(__file__).with_name("tex-packages.txt").read_text().split())
 TEX_FILES = (
@@ -41,12 +40,17 @@ def missing() -> list[str]:
         # A font may be TeX's own, or the system's.
         found = output("kpsewhich", *TEX_FILES) + output("fc-list")
         absent = [name for name in TEX_FILES if name not in found]
-    advice = (
-        f"The PDF needs TeX, and this computer lacks {', '.join(absent)}. On Debian or Ubuntu:\n"
-        f"  sudo apt install --no-install-recommends {PACKAGES}\n"
-        "Elsewhere, install a full TeX Live or MacTeX."
-    )
-    return [advice] * bool(absent) + [NO_CHROMIUM] * (not find_chromium())
+    advice = []
+    if absent:
+        advice.append(
+            f"The PDF needs TeX, and this computer lacks {', '.join(absent)}. "
+            "On Debian or Ubuntu:\n"
+            f"  sudo apt install --no-install-recommends {PACKAGES}\n"
+            "Elsewhere, install a full TeX Live or MacTeX."
+        )
+    if not find_chromium():
+        advice.append(NO_CHROMIUM)
+    return advice
 
 
 def require_vectors() -> None:

@@ -54,7 +54,8 @@ def is_caption(node: nodes.Node) -> bool:
 
 def floating_explorer(page: str, still: nodes.raw, caption: nodes.Element) -> list[nodes.Node]:
     """Like a figure, it may move to the next page."""
-    name, label = caption.astext().partition(".")[0], f"{page}:explorer"
+    name = caption.astext().partition(".")[0]
+    label = f"{page}:explorer"
     pointer = latex(rf"\figurepointer{{{name}}}{{{label}}}")
     opening = latex(rf"\begin{{explorer}}\phantomsection\label{{{label}}}")
     return [pointer, opening, still, caption, latex(r"\end{explorer}")]
@@ -96,9 +97,7 @@ class PrintEdition(SphinxPostTransform):
         for part in self.config.external_site_map.root.subtrees:
             if part.caption:
                 start = r"\numberedchapters" if part.numbered else r"\appendices"
-                entry = (
-                    rf"\clearpage\phantomsection\addcontentsline{{toc}}{{part}}{{{part.caption}}}"
-                )
+                entry = rf"\phantomsection\addcontentsline{{toc}}{{part}}{{{part.caption}}}"
                 pages[part.files()[0]].insert(0, latex(start + entry))
         pages["book/bibliography"].insert(0, latex(r"\backchapters"))
 
@@ -130,7 +129,8 @@ class PrintEdition(SphinxPostTransform):
         """Typeset the tables, put pictures for what moves, and leave out the folded code."""
         still = latex(rf"\stillpicture{{{name.removeprefix('book/')}}}")
         for raw in list(page.findall(nodes.raw)):
-            html, place = raw.astext(), raw.parent.parent if "output" in raw["classes"] else raw
+            html = raw.astext()
+            place = raw.parent.parent if "output" in raw["classes"] else raw
             if html.startswith("<table"):
                 place.replace_self(print_tables.from_html(html))
             elif html.startswith('<div class="live-line'):

@@ -5,7 +5,7 @@ has the page of each definition, in bold, and the pages that take it up again.
 """
 
 import re
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 
 from docutils import nodes
 from sphinx import addnodes
@@ -61,24 +61,33 @@ def definitions(chapter: nodes.Element) -> Iterator[nodes.strong]:
             yield bold
 
 
-def mentions(chapter: nodes.Element, term: str, is_home: bool) -> Iterator[nodes.paragraph]:
+Places = list[tuple[str, nodes.paragraph]]  # a text to search, and where a find in it is marked
+
+
+def searchable(chapter: nodes.Element) -> tuple[Places, Places]:
+    """The titles of a chapter's sections, each with its first paragraph, and all its paragraphs."""
+    titles = [
+        (section[0].astext(), first)
+        for section in chapter.findall(nodes.section)
+        if isinstance(section[0], nodes.title) and (first := section.next_node(nodes.paragraph))
+    ]
+    return titles, [(p.astext(), p) for p in chapter.findall(nodes.paragraph)]
+
+
+def mentions(titles: Places, prose: Places, term: str, is_home: bool) -> list[nodes.paragraph]:
     """The first paragraph of each section that has the term in its title.
 
     A term that cannot be mistaken for an everyday word also gets its first use in the chapter.
     So does any term in its home, which is the chapter that the glossary gives for it.
     """
     pattern = re.compile(rf"\b{re.escape(term)}s?\b", re.I)
-    places = [
-        section.next_node(nodes.paragraph)
-        for section in chapter.findall(nodes.section)
-        if isinstance(section[0], nodes.title) and pattern.search(section[0].astext())
-    ]
+    places = [place for text, place in titles if pattern.search(text)]
     if not places and (is_home or " " in term or term in SUBJECTS):
-        places = [p for p in chapter.findall(nodes.paragraph) if pattern.search(p.astext())][:1]
-    yield from filter(None, places)
+        places = [place for text, place in prose if pattern.search(text)][:1]
+    return places
 
 
-def index_terms(chapters: list[nodes.Element], glossary: nodes.Element) -> None:
+def index_terms(chapters: Sequence[nodes.Element], glossary: nodes.Element) -> None:
     defined = [(chapter, bold) for chapter in chapters for bold in definitions(chapter)]
     terms = {headword(x.astext()) for x in glossary.findall(nodes.term)}
     terms |= {headword(bold.astext()) for _, bold in defined} | set(SUBJECTS)
@@ -91,14 +100,16 @@ def index_terms(chapters: list[nodes.Element], glossary: nodes.Element) -> None:
     marks: list[tuple[nodes.Element, nodes.raw]] = []
     homes = set()
     for word in glossary.findall(nodes.term):
-        term, meaning = singular(word.astext()), word.parent.next_node(nodes.paragraph)
+        term = singular(word.astext())
+        meaning = word.parent.next_node(nodes.paragraph)
         marks.append((meaning, entry(term, "textit")))
         homes |= {(term, int(n)) for n in re.findall(r"Chapter (\d+)$", meaning.astext())}
     for number, chapter in enumerate(chapters, 1):
         own = [(bold, singular(bold.astext())) for place, bold in defined if place is chapter]
         marks += [(bold, entry(term, "textbf")) for bold, term in own]
+        titles, prose = searchable(chapter)
         for term in sorted(set(map(singular, terms)) - {term for _, term in own}):
-            places = mentions(chapter, term, (term, number) in homes)
+            places = mentions(titles, prose, term, (term, number) in homes)
             marks += [(paragraph, entry(term)) for paragraph in places]
     for place, mark in marks:
         if isinstance(place, nodes.strong):  # LaTeX would spoil a mark inside a command
@@ -128,7 +139,7 @@ def make_index(document: nodes.Element, pages: dict[str, addnodes.start_of_file]
     for own in list(document.findall(addnodes.index)):
         own.parent.remove(own)
     chapters = [page for name, page in pages.items() if re.match(r"book/\d", name)]
-    index_terms(list(chapters), pages["book/glossary"])
+    index_terms(chapters, pages["book/glossary"])
     for chapter in chapters:
         index_theorems(chapter)
     index_names(pages["book/api"])

@@ -95,8 +95,7 @@ LiveLine.Drawing = class {
     let path = "";
     ring.log.forEach((entries, j) => {
       if (!this.line.platform[j] || !this.line.outbound[j]) return;
-      const train = ring.trains.find(({ segment }) => segment === j);
-      const arrived = Math.min(ring.now, train ? ring.arrival(train) : Infinity);
+      const arrived = Math.min(ring.now, ring.arrivalAt(j));
       const unfinished = { arrived, found: ring.newcomers(j, arrived) };
       [...entries.slice(1), unfinished].forEach(({ arrived, found }, i) => {
         if (arrived < ring.now - this.seconds) return;

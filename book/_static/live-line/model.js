@@ -58,6 +58,12 @@ LiveLine.Ring = class {
     return train.entered + this.line.run[train.segment];
   }
 
+  // When the train on a node's segment reaches it, or did; Infinity if the segment is empty.
+  arrivalAt(node) {
+    const train = this.trains.find(({ segment }) => segment === node);
+    return train ? this.arrival(train) : Infinity;
+  }
+
   planned(node, k) {
     const { timetable } = this.law;
     return timetable ? timetable.offsets[node] + k * timetable.period : -Infinity;
@@ -87,8 +93,7 @@ LiveLine.Ring = class {
 
   // Who waits on a platform now. The laws count no passengers, so this moves no train.
   crowd(node) {
-    const train = this.trains.find(({ segment }) => segment === node);
-    const more = this.newcomers(node, this.now, train && this.arrival(train));
+    const more = this.newcomers(node, this.now, this.arrivalAt(node));
     return { fresh: Math.max(0, more), leftBehind: Math.max(0, this.leftBehind[node] + Math.min(0, more)) };
   }
 
