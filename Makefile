@@ -1,6 +1,7 @@
 PYTHON ?= python3
 BIN := .venv/bin
 AXE := .venv/node_modules/axe-core/axe.min.js
+PORT ?= 8000
 CHAPTERS ?= $(wildcard book/*.ipynb)
 
 # Notebooks must find this environment's kernel and commands.
@@ -14,13 +15,18 @@ ifneq ($(filter pdf,$(MAKECMDGOALS)),)
 export PYTHONSTARTUP := $(CURDIR)/scripts/vector_figures.py
 endif
 
-.PHONY: book pdf can-make-pdf test test-site test-install test-wheels lint notebooks lab edit sheets refresh bench install
+.PHONY: book serve pdf can-make-pdf test test-site test-install test-wheels lint notebooks lab edit sheets refresh bench install
 .NOTPARALLEL: # two pips must not share .venv
 
 book: .venv/has-book
 	rm -rf _build
 	$(BIN)/jupyter-book build . -W --keep-going --all
-	@echo "Open $(CURDIR)/_build/html/index.html"
+	@echo "To read it, open $(CURDIR)/_build/html/index.html"
+	@echo "To run its notebooks in the browser too: make serve"
+
+serve:
+	@test -f _build/html/index.html || $(MAKE) book
+	$(PYTHON) -m http.server $(PORT) --bind 127.0.0.1 --directory _build/html
 
 pdf: can-make-pdf book
 	$(BIN)/python scripts/pdf.py
@@ -33,7 +39,7 @@ test: .venv/has-tests
 
 test-site: .venv/has-tests .venv/has-browser $(AXE)
 	@test -f _build/html/index.html || $(MAKE) book
-	$(BIN)/pytest -n 2 --dist loadfile tests/site --site _build/html
+	$(BIN)/pytest -n 2 --dist loadfile tests/site --site _build/html $(ARGS)
 
 test-install: .venv/has-package
 	$(BIN)/python scripts/check_install.py $(ARGS)

@@ -18,7 +18,7 @@ from metro_repro.traffic.running import RunningControl, running_control
 from metro_repro.traffic.serving import serving_headway, serving_law
 from metro_repro.traffic.steady import platform_dwell, steady_state
 
-__version__ = "1.0.0"
+__version__ = "1.1.0"
 
 __all__ = [
     "Bottleneck",

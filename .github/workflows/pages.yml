@@ -19,13 +19,22 @@ env:
 jobs:
   build:
     runs-on: ubuntu-24.04
-    timeout-minutes: 60
+    timeout-minutes: 70
     steps:
       - uses: actions/checkout@v6
-      # This fails at once if it is not, before any of the long steps.
+      # These two fail at once, before any of the long steps.
       - name: Check that Pages is enabled
         id: pages
         uses: actions/configure-pages@v6
+      - name: Check that Pages is deployed by this workflow, and not from a branch
+        env:
+          GH_TOKEN: ${{ github.token }}
+        run: |
+          source=$(gh api "repos/$GITHUB_REPOSITORY/pages" --jq .build_type)
+          if [ "$source" != workflow ]; then
+            echo "::error::In Settings > Pages, set the source to GitHub Actions."
+            exit 1
+          fi
       - uses: actions/setup-python@v6
         with:
           python-version: "3.11"
@@ -38,7 +47,16 @@ jobs:
         run: |
           make book
           cp -r _build/html "$RUNNER_TEMP/site"
-      # The runner already has Chrome, which draws the explorers for print.
+      # The runner already has Chrome, for this step and the PDF.
+      - name: Redraw Figure 3 in a browser, with Python from the real CDN
+        id: cdn
+        continue-on-error: true
+        timeout-minutes: 10
+        env:
+          TEST_PYODIDE: cdn
+        run: make test-site ARGS="-k test_redraw_figure_3"
+      - if: steps.cdn.outcome != 'success'
+        run: echo "::warning::Figure 3 could not be redrawn in a browser. Try it on the site."
       - name: Add the PDF
         id: pdf
         continue-on-error: true

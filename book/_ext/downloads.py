@@ -1,27 +1,47 @@
-"""What a reader takes away: clean notebooks, the package, and the PDF where there is one."""
+"""What a reader takes away: clean notebooks, the package, and the PDF where there is one.
+
+The same notebooks and the same package go into JupyterLite.
+"""
 
 import os
+import shutil
+import zipfile
 from pathlib import Path
 from typing import Any
 
 from sphinx.application import Sphinx
 
-from package_wheel import WHEEL, build_wheel
+from lite_site import build_lite, own_pyodide
+from package_wheel import WHEEL, build_wheel, write_latest
 from plain_markdown import read_book
 from reader_notebooks import write_notebooks
 from text_pages import runs
 
 PDF = "metro-repro.pdf"
+ZIP = "metro-repro-notebooks.zip"
 
 
 def write_clean_notebooks(app: Sphinx, error: Exception | None) -> None:
     """From the chapters as this build ran them, so that their numbers are the site's."""
-    if error is None and app.builder.format == "html":
-        published = os.environ.get("BOOK_URL", "").rstrip("/")
-        executed = Path(app.env.mystnb_config.output_folder) / "book"  # type: ignore[attr-defined]
-        book = read_book(Path(app.srcdir) / "book", executed, f"{published or '..'}/book/")
-        write_notebooks(book, Path(app.outdir) / "notebooks", replace=True)
-        build_wheel(Path(app.srcdir), Path(app.outdir) / "notebooks")
+    if error is not None or app.builder.format != "html":
+        return
+    project, folder = Path(app.srcdir), Path(app.outdir) / "notebooks"
+    published = os.environ.get("BOOK_URL", "").rstrip("/")
+    executed = Path(app.env.mystnb_config.output_folder) / "book"  # type: ignore[attr-defined]
+    book = read_book(project / "book", executed, f"{published or '..'}/book/")
+    shutil.rmtree(folder, ignore_errors=True)
+    write_notebooks(book, folder, replace=True)
+    contents = sorted(folder.iterdir())  # the notebooks and their data
+
+    build_wheel(project, folder)
+    build_lite(contents, folder / WHEEL, Path(app.outdir) / "lite")
+    with zipfile.ZipFile(folder / ZIP, "w", zipfile.ZIP_DEFLATED) as archive:
+        for file in [*contents, folder / WHEEL]:
+            archive.write(file, file.name)
+
+    if published:  # for the notebooks that readers have downloaded, from this build or an earlier
+        write_latest(folder, f"{published}/notebooks/{WHEEL}")
+        build_wheel(project, folder, "1.0.0")  # those of that release ask for this very file
 
 
 def link(url: str, text: str, tooltip: str, icon: str) -> dict[str, str]:
@@ -48,6 +68,7 @@ def point_buttons(app: Sphinx, page: str, template: str, context: Any, tree: Any
                 sources = [
                     link(f"{folder}/{notebook}", ".ipynb", "This page as a notebook", "fa-file"),
                     link(f"{folder}/{WHEEL}", ".whl", "The package that it needs", "fa-box"),
+                    link(f"{folder}/{ZIP}", ".zip", "All notebooks and the package", "fa-folder"),
                 ]
             if has_pdf:
                 pdf = link(address(PDF), ".pdf", "The whole book as a PDF", "fa-file-pdf")
@@ -59,6 +80,7 @@ def point_buttons(app: Sphinx, page: str, template: str, context: Any, tree: Any
 
 
 def setup(app: Sphinx) -> dict[str, bool]:
+    own_pyodide()  # a wrong folder stops the build now, and not after the chapters have run
     app.connect("html-page-context", point_buttons, priority=900)
     app.connect("build-finished", write_clean_notebooks)
     return {"parallel_read_safe": True, "parallel_write_safe": True}

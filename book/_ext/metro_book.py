@@ -1,6 +1,7 @@
 """The book's Sphinx extension: the scorecard, plotly's script, and the repository buttons.
 
-It also loads the live line, the downloads, the link preview and the print edition.
+It also loads the live line, the downloads, the links that run a page, the link preview and the
+print edition.
 """
 
 import os
@@ -207,7 +208,7 @@ def no_types(app: Sphinx, what: str, name: str, obj: Any, options: Any, lines: l
 def setup(app: Sphinx) -> dict[str, bool]:
     app.connect("autodoc-process-docstring", no_types, priority=400)
     render.coalesce_streams = joined_streams
-    for part in "live_line", "downloads", "link_preview", "print_edition":
+    for part in "live_line", "downloads", "run_links", "link_preview", "print_edition":
         app.setup_extension(part)
     app.connect("builder-inited", run_chapters_in_parallel)
     app.add_directive("scorecard", Scorecard)

@@ -14,6 +14,7 @@ import pybtex.database
 from pybtex.richtext import Text
 from pybtex.style.formatting.plain import Style
 
+from figure_notebooks import PAGE, figure_pages
 from text_pages import read_text_page, runs
 
 TARGET = re.compile(r"^\((\S+)\)=\n", re.M)
@@ -43,7 +44,8 @@ class Book:
     """The pages as notebooks, and all that one page may need to know about the others.
 
     `site` is the address of the folder with the built pages. Only the pages that run are then
-    among the `notebooks`. With no site to link to, every page is.
+    among the `notebooks`. With no site to link to, every page is. The short notebooks of the
+    paper's figures come last.
     """
 
     folder: Path
@@ -119,6 +121,8 @@ def read_book(folder: Path, executed: Path | None = None, site: str | None = Non
     for path, notebook in text_pages.items():
         if site is None or runs(path):
             notebooks[path.stem] = notebook
+    if PAGE in notebooks:
+        notebooks |= figure_pages(notebooks[PAGE])
     # Sphinx would warn of this, but not when it reads the two pages in parallel.
     if twice := [label for label, n in Counter(key for key, _ in labelled).items() if n > 1]:
         raise ValueError(f"two things have the label {twice[0]}")

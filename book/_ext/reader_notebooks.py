@@ -17,7 +17,7 @@ import nbformat
 from nbformat.v4 import new_code_cell, new_markdown_cell, new_notebook
 
 from live_line import page_alone
-from package_wheel import WHEEL, build_wheel
+from package_wheel import LATEST, VERSION, WHEEL, build_wheel
 from plain_markdown import Book, Page, anchor, figure_of, read_book
 from text_pages import LIVE_LINE
 
@@ -26,12 +26,22 @@ Question = tuple[str, object, float]  # its words, its answer, and the error all
 KERNEL = {"display_name": "Python 3", "language": "python", "name": "python3"}
 # A line printed by a cell tagged "answers": a question, perhaps a tolerance, and the answer.
 ANSWER = re.compile(r"(.*?)(?: ± ([\d.]+))?: (.*)")
-PREFACE = (
-    "*This notebook is a page of the book* Max-plus traffic on a metro line. *Choose Run All Cells "
-    "to draw its figures. It needs Python 3.11 or later. The cell below installs the book's "
-    "package if that is missing, from {wheel}. Cells that only draw or prepare something are "
-    "folded.*"
-)
+PREFACE = """\
+*From the book* Max-plus traffic on a metro line. *Choose* Run ▸ Run All Cells. *Python can take \
+half a minute to start. Cells that only draw or prepare something are folded.*
+
+**In your browser,** your work is saved as you go, in this browser and nowhere else. \
+*File ▸ Download* takes it away. *File ▸ Open…* lists your files, and can upload more. For a fresh \
+copy of this notebook, close it and delete it from that list.
+
+<details>
+<summary>On your own computer</summary>
+
+You need Python 3.11 or later. If the book's package is missing or too old, the first cell \
+installs it from {wheel}. For long simulations of your own, `%pip install numba` makes them much \
+faster.
+
+</details>"""
 HOW_TO = (
     "Under each exercise is an empty cell for your work. Many also have a second cell, which "
     "checks your result: put your answer in place of each `...`, and run the cell. "
@@ -73,18 +83,20 @@ def checker_cell(page: Page) -> Cell:
 def opening_cells(book: Book, title: str) -> list[Cell]:
     """The title, how to run the notebook, and the cell that installs the package."""
     if book.published:
-        wheel = urljoin(str(book.site), f"../notebooks/{WHEEL}")
-        link = f"[the book's site]({wheel})"
+        latest = urljoin(str(book.site), f"../notebooks/{LATEST}")
+        wheel = f"[the book's site]({book.site}index.html)"
     else:
-        wheel = WHEEL
-        link = (
-            f"the file [`{WHEEL}`]({WHEEL}), which must lie beside this notebook. "
+        latest = ""
+        wheel = (
+            f"the file `{WHEEL}`, which must lie beside this notebook. "
             "The site's download button offers it"
         )
     source = Path(__file__).with_name("install_cell.py").read_text(encoding="utf-8").strip()
+    source = source.replace('VERSION = ""', f"VERSION = {VERSION!r}")
+    source = source.replace('LATEST = ""', f"LATEST = {latest!r}")
     return [
-        new_markdown_cell(f"{title}\n\n{PREFACE.format(wheel=link)}"),
-        code(source.replace('WHEEL = ""', f"WHEEL = {wheel!r}"), folded=True),
+        new_markdown_cell(f"{title}\n\n{PREFACE.format(wheel=wheel)}"),
+        code(source, folded=True),
     ]
 
 

@@ -74,6 +74,10 @@ def test_lines_show_what_their_text_says():
     assert run(served, SETUP + "\ntuned = mr.stable_law(line, m, 9)\nmost = m") > 9
     assert run("mr.headway(line, m, mr.stable_law(line, m, 9)) > plain")
     assert run("m, most") == (22, 45)
+    assert run("line.n_platforms") == 18
+    assert run("line.min_travel.tolist() == mr.line14().min_travel.tolist()")
+    for times in "run_time", "min_dwell", "min_safety":
+        assert run(f"ring.{times}.tolist() == examples.small_ring().{times}.tolist()")
     assert run(f"np.diff({ITEMS['Theorem II.2'][2]}).tolist()") == [1, 2, 3, 4, 5, 6]
 
 

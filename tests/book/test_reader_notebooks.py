@@ -10,8 +10,8 @@ import pytest
 from notebooks import CHAPTERS, NOTEBOOKS, cells
 
 nbclient = pytest.importorskip("nbclient", reason="needs the book's requirements")
+from figure_notebooks import needed_by  # noqa: E402
 from live_line import page_alone  # noqa: E402
-from package_wheel import WHEEL  # noqa: E402
 from plain_markdown import Page, read_book  # noqa: E402
 from reader_notebooks import (  # noqa: E402
     checker_cell,
@@ -22,7 +22,8 @@ from reader_notebooks import (  # noqa: E402
 from text_pages import LIVE_LINE  # noqa: E402
 
 FOLDER = NOTEBOOKS[0].parent
-PAGES = [path.stem for path in [*NOTEBOOKS, *sorted(FOLDER.glob("*.md"))]]
+FIGURES = [*(f"figure-{n}" for n in range(1, 7)), "table-2"]
+PAGES = [path.stem for path in [*NOTEBOOKS, *sorted(FOLDER.glob("*.md"))]] + FIGURES
 each_page = pytest.mark.parametrize("name", PAGES)
 
 
@@ -78,7 +79,7 @@ def test_links_lead_somewhere(clean, name):
             headings = [line.replace(" ", "-") for line in re.findall(r"^#+ (.*)", there, re.M)]
             assert not fragment or f'id="{fragment}"' in there or unquote(fragment) in headings
         else:  # never a page of Markdown, which JupyterLab would show as raw text
-            files = WHEEL, "real-lines.csv", "line14.csv", "real-trains.csv", "real-trains.png"
+            files = "real-lines.csv", "line14.csv", "real-trains.csv", "real-trains.png"
             assert path in files or path.startswith("https://")
 
 
@@ -86,8 +87,26 @@ def test_a_published_notebook_links_to_the_site():
     published = read_book(FOLDER, site="https://example.org/metro/book/")
     links = re.findall(r"\]\(([^#][^)]*)\)", text(reader_notebook(Page(published, "05-headway"))))
     assert "https://example.org/metro/book/04-line.html#ex-clock" in links
-    assert links[0] == f"https://example.org/metro/notebooks/{WHEEL}"
-    assert all(link.startswith("https://example.org/metro/book/") for link in links[1:])
+    assert all(link.startswith("https://example.org/metro/book/") for link in links)
+
+
+@pytest.mark.parametrize("name", FIGURES)
+def test_a_figures_notebook_is_short_and_is_cut_from_the_papers_page(clean, name, tmp_path):
+    notebook = copy.deepcopy(clean[name])
+    _, numbers, drawing, *_ = (cell for cell in notebook.cells if cell.cell_type == "code")
+    lines = numbers.source.splitlines()
+    assert set(lines) < set(text(clean["paper"], "code").splitlines())
+    assert len(lines) < 22 and "# s" in numbers.source
+    nbclient.NotebookClient(notebook, resources={"metadata": {"path": tmp_path}}).execute()
+    assert "image/png" in drawing.outputs[0].data
+    assert (tmp_path / f"{name}.png").read_bytes().startswith(b"\x89PNG")
+
+
+def test_only_what_a_figure_needs_is_taken_from_the_set_up():
+    setup = "import a\nimport b as c\n%magic\n# why\nx = c.f(\n  1,\n)\ny, z = x, 2\nw = a.g(y)"
+    assert needed_by("print(z)", setup) == "import b as c\n# why\nx = c.f(\n  1,\n)\ny, z = x, 2"
+    with pytest.raises(ValueError, match=r"only import and define: x.sort\(\)"):
+        needed_by("x", "x = [2, 1]\nx.sort()")
 
 
 @pytest.mark.parametrize("path", CHAPTERS, ids=lambda path: path.stem)

@@ -2,10 +2,12 @@
 
 import html
 import re
+import zipfile
 
 import pytest
 from notebooks import NOTEBOOKS, cells
 
+from package_wheel import WHEEL
 from plain_markdown import read_book
 
 each_page = pytest.mark.parametrize("name", [path.stem for path in NOTEBOOKS])
@@ -15,7 +17,7 @@ each_page = pytest.mark.parametrize("name", [path.stem for path in NOTEBOOKS])
 def test_a_notebook_has_the_numbers_of_its_page(site, name):
     page = (site / "book" / f"{name}.html").read_text(encoding="utf-8")
     text = "\n".join(cell["source"] for cell in cells(site / "notebooks" / f"{name}.ipynb"))
-    assert re.findall(r'href="([^"]*\.ipynb)"', page) == [f"../notebooks/{name}.ipynb"]
+    assert re.findall(r'href="([^"?]*\.ipynb)"', page) == [f"../notebooks/{name}.ipynb"]
 
     def on_page(pattern):
         return [x.strip() for x in re.findall(pattern, page)]
@@ -32,6 +34,15 @@ def test_a_notebook_has_the_numbers_of_its_page(site, name):
     for path, fragment in re.findall(r"\]\((\.\./book/[^)#]*)#?([^)]*)\)", text):
         there = (site / "notebooks" / path).read_text(encoding="utf-8")
         assert not fragment or f'id="{fragment}"' in there
+
+
+def test_the_zip_and_the_browser_have_the_same_files_as_the_download(site):
+    with zipfile.ZipFile(site / "notebooks" / "metro-repro-notebooks.zip") as archive:
+        zipped = {name: archive.read(name) for name in archive.namelist()}
+    assert {WHEEL, "real-lines.csv", "figure-3.ipynb", *(p.name for p in NOTEBOOKS)} < set(zipped)
+    for name, content in zipped.items():
+        in_lite = site / "lite" / ("pypi" if name == WHEEL else "files") / name
+        assert content == in_lite.read_bytes() == (site / "notebooks" / name).read_bytes()
 
 
 @each_page
