@@ -68,7 +68,7 @@ refresh: .venv/has-book
 	$(BIN)/python scripts/refresh.py $(CHAPTERS)
 	$(BIN)/python scripts/readme_figure.py
 
-bench: .venv/has-tests
+bench: .venv/has-tests .venv/has-browser
 	$(BIN)/python benchmarks/run.py $(ARGS)
 
 install: .venv/has-tests .venv/has-lab .venv/has-lint

@@ -16,6 +16,7 @@ from importlib.metadata import PackageNotFoundError, version
 from pathlib import Path
 
 import numpy as np
+from in_browser import browser
 from peers import MissingPeerError, c_loop, c_ride, solver
 from rows import HEADER, Growth, Row, compared, limited, scaled, seconds, verdict
 from workloads import (
@@ -339,6 +340,7 @@ def main() -> int:
     groups = {
         g.__name__: g
         for g in (
+            browser,
             simulation,
             riding,
             junctions,
