@@ -7,6 +7,7 @@ from pathlib import Path
 
 import pytest
 
+import metro_repro as mr
 from browser import served
 from lite import NO_COPY, NOTEBOOK, find_pyodide, printed, reader, run_all, wait_for_notebook
 from lite_site import build_lite, own_pyodide
@@ -113,7 +114,8 @@ def test_upload_a_table_and_download_its_figure(tab, origin, tmp_path):
     files.locator(".jp-DirListing-item", has_text="my.csv").wait_for()
 
     edit(tab, "mr.line14(design)  # or ", "")
-    assert "95.8 s" in text(run_all(tab))  # 10 s to run, 10.85 to brake, 45 to dwell, 30 for safety
+    least = mr.phase_diagram(mr.read_line(tmp_path / "my.csv")).min_headway
+    assert least > 90 and f"{least:.1f} s" in text(run_all(tab))  # line 14 would give 71.9
     files.reload()
     with files.expect_download() as download:
         choose(files, "figure-3.png", "Download")
