@@ -27,7 +27,7 @@ def values(table):
 
 
 def test_boston(derive, shared_data, tmp_path):
-    files = sorted((shared_data / "records").glob("*.gz"))
+    files = sorted((shared_data / "records").glob("boston-blue-*.gz"))
     table = derive(*files, "--incident", "2016-07-07", 0, "14:40", tmp_path / "a.png")
     assert table == (ROOT / "book" / "real-trains.csv").read_text(encoding="utf-8")
     assert (tmp_path / "a.png").stat().st_size > 10_000
