@@ -30,9 +30,10 @@ PREFACE = """\
 *From the book* Max-plus traffic on a metro line. *Choose* Run ▸ Run All Cells. *Python can take \
 half a minute to start. Cells that only draw or prepare something are folded.*
 
-**In your browser,** your work is saved as you go, in this browser and nowhere else. \
-*File ▸ Download* takes it away. *File ▸ Open…* lists your files, and can upload more. For a fresh \
-copy of this notebook, close it and delete it from that list.
+**In your browser,** your work is saved as you go, in this browser and nowhere else. After a \
+reload, run it again to get back its variables and explorers. *File ▸ Download* takes your work \
+away. *File ▸ Open…* lists your files, and can upload more. For a fresh copy of this notebook, \
+close it and delete it from that list.
 
 <details>
 <summary>On your own computer</summary>
