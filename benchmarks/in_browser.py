@@ -74,7 +74,7 @@ def browser() -> Iterator[Row]:
 
     families = {
         "Chapters 13, 14 and 17": WITH_CONTESTS,
-        "every other notebook": [name for name in names if name not in WITH_CONTESTS],
+        "all notebooks but three": [name for name in names if name not in WITH_CONTESTS],
     }
     for family, members in reversed(families.items()):
         totals = [runs[name][-1].ended for name in members]
