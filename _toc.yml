@@ -2,6 +2,9 @@ format: jb-book
 root: book/index
 parts:
   - chapters:
+      - file: book/paper
+      - file: book/scorecard
+      - file: book/differences
       - file: book/live-line
       - file: book/notation
       - file: book/glossary
@@ -40,9 +43,6 @@ parts:
       - file: book/18-real-trains
   - caption: Reference
     chapters:
-      - file: book/paper
-      - file: book/scorecard
-      - file: book/differences
       - file: book/teaching
       - file: book/command-line
       - file: book/station-tables

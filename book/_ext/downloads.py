@@ -1,4 +1,4 @@
-"""What a reader takes away: clean notebooks, the package, and the PDF where there is one.
+"""What a reader takes away: clean notebooks, the package, the figures, and the PDF if it is built.
 
 The same notebooks and the same package go into JupyterLite.
 """
@@ -15,13 +15,14 @@ from lite_site import build_lite, own_pyodide
 from package_wheel import WHEEL, build_wheel, write_latest
 from plain_markdown import read_book
 from reader_notebooks import write_notebooks
+from slide_figures import FIGURES, write_figures
 from text_pages import runs
 
 PDF = "metro-repro.pdf"
 ZIP = "metro-repro-notebooks.zip"
 
 
-def write_clean_notebooks(app: Sphinx, error: Exception | None) -> None:
+def write_downloads(app: Sphinx, error: Exception | None) -> None:
     """From the chapters as this build ran them, so that their numbers are the site's."""
     if error is not None or app.builder.format != "html":
         return
@@ -29,6 +30,7 @@ def write_clean_notebooks(app: Sphinx, error: Exception | None) -> None:
     published = os.environ.get("BOOK_URL", "").rstrip("/")
     executed = Path(app.env.mystnb_config.output_folder) / "book"  # type: ignore[attr-defined]
     book = read_book(project / "book", executed, f"{published or '..'}/book/")
+    write_figures(book, Path(app.outdir))
     shutil.rmtree(folder, ignore_errors=True)
     write_notebooks(book, folder, replace=True)
     contents = sorted(folder.iterdir())  # the notebooks and their data
@@ -72,7 +74,8 @@ def point_buttons(app: Sphinx, page: str, template: str, context: Any, tree: Any
                 ]
             if has_pdf:
                 pdf = link(address(PDF), ".pdf", "The whole book as a PDF", "fa-file-pdf")
-            group["buttons"] = [*sources, pdf]
+            figures = link(address(FIGURES), "figures", "All figures, for slides", "fa-images")
+            group["buttons"] = [*sources, figures, pdf]
         for button in group.get("buttons", [group]):
             binder, tree_path, _ = button.get("url", "").partition("urlpath=lab/tree/")
             if tree_path:  # see binder/postBuild
@@ -82,5 +85,5 @@ def point_buttons(app: Sphinx, page: str, template: str, context: Any, tree: Any
 def setup(app: Sphinx) -> dict[str, bool]:
     own_pyodide()  # a wrong folder stops the build now, and not after the chapters have run
     app.connect("html-page-context", point_buttons, priority=900)
-    app.connect("build-finished", write_clean_notebooks)
+    app.connect("build-finished", write_downloads)
     return {"parallel_read_safe": True, "parallel_write_safe": True}

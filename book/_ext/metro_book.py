@@ -1,7 +1,6 @@
-"""The book's Sphinx extension: the scorecard, plotly's script, and the repository buttons.
+"""The book's Sphinx extension: parallel builds, plotly's script, and the repository buttons.
 
-It also loads the live line, the downloads, the links that run a page, the link preview and the
-print edition.
+It also loads the other parts of the extension.
 """
 
 import os
@@ -20,87 +19,12 @@ from jupyter_client.manager import AsyncKernelManager
 from myst_nb.core import render
 from nbclient import NotebookClient
 from plotly.offline import get_plotlyjs
-from sphinx import addnodes
 from sphinx.application import Sphinx
-from sphinx.util.docutils import SphinxDirective
 
-from metro_repro.paper import scorecard
-from metro_repro.paper.claims import verify
-
-
-def labelled(label: str, text: str, *classes: str) -> nodes.paragraph:
-    """A paragraph of plain text after a label in bold."""
-    words = nodes.inline(text=scorecard.unbroken(text))
-    return nodes.paragraph(
-        "",
-        "",
-        nodes.strong(text=label),
-        nodes.Text(" "),
-        words,
-        classes=list(classes),
-    )
-
-
-class Scorecard(SphinxDirective):
-    """The report of ``metro-repro verify``. A claim that fails stops the build.
-
-    The directive's content goes between the summary and the sections.
-    """
-
-    has_content = True
-
-    def run(self) -> list[nodes.Node]:
-        results = list(verify())
-        for result in results:
-            if not result.passed:
-                raise self.error(f"a claim fails: {result}")
-        page: list[nodes.Node] = [nodes.paragraph(text=scorecard.tally(results))]
-        for opening, lines in scorecard.summary(results).items():
-            counts = nodes.bullet_list()
-            for count, meaning in lines:
-                counts += nodes.list_item("", labelled(f"{count}:", f"{meaning}."))
-            page += [nodes.paragraph(text=opening), counts]
-        content = nodes.Element()
-        self.state.nested_parse(self.content, self.content_offset, content)
-        page += content.children
-        for heading, entries in scorecard.sections(results):
-            section = nodes.section(
-                "",
-                nodes.title(text=heading),
-                *map(self.card, entries),
-                names=[nodes.fully_normalize_name(heading)],
-            )
-            self.state.document.note_implicit_target(section)
-            page.append(section)
-        return page
-
-    def card(self, entry: scorecard.Entry) -> nodes.container:
-        chapter = addnodes.pending_xref(
-            "",
-            nodes.inline(text=f"Chapter {entry.chapter}"),
-            refdoc=self.env.docname,
-            refdomain="std",
-            reftype="ref",
-            reftarget=entry.place,
-            refexplicit=True,
-            refwarn=True,
-        )
-        head = nodes.paragraph(classes=["claim-head"])
-        head += [nodes.strong(text=entry.claim), nodes.Text(" ")]
-        head += [
-            nodes.inline(text=entry.verdict, classes=["claim-verdict"]),
-            nodes.Text(" "),
-            chapter,
-        ]
-        card = nodes.container(
-            "",
-            head,
-            classes=["claim", f"claim-{nodes.make_id(entry.verdict)}"],
-        )
-        card += [labelled(label, text, "claim-row") for label, text in entry.sentences]
-        if entry.numbers:
-            card += labelled("Numbers", entry.numbers, "claim-row", "claim-numbers")
-        return card
+PARTS = (
+    *("scorecard_page", "chapter_goals", "live_line", "downloads"),
+    *("run_links", "link_preview", "print_edition"),
+)
 
 
 def add_repository(app: Sphinx, config: Any) -> None:
@@ -208,10 +132,9 @@ def no_types(app: Sphinx, what: str, name: str, obj: Any, options: Any, lines: l
 def setup(app: Sphinx) -> dict[str, bool]:
     app.connect("autodoc-process-docstring", no_types, priority=400)
     render.coalesce_streams = joined_streams
-    for part in "live_line", "downloads", "run_links", "link_preview", "print_edition":
+    for part in PARTS:
         app.setup_extension(part)
     app.connect("builder-inited", run_chapters_in_parallel)
-    app.add_directive("scorecard", Scorecard)
     app.connect("config-inited", add_repository)
     app.config.html_search_scorer = str(Path(__file__).with_name("search_scorer.js"))
     app.connect("html-page-context", drop_thebe, priority=900)

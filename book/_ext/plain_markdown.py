@@ -14,6 +14,7 @@ import pybtex.database
 from pybtex.richtext import Text
 from pybtex.style.formatting.plain import Style
 
+from chapter_goals import add_goal
 from figure_notebooks import PAGE, figure_pages
 from text_pages import read_text_page, runs
 
@@ -21,8 +22,8 @@ TARGET = re.compile(r"^\((\S+)\)=\n", re.M)
 HEADING = re.compile(r"^\((\S+)\)=\n(?:##+ (.*))?", re.M)
 EQUATION = re.compile(r"\$\$((?:(?!\$\$).)*)\$\$(?: \((\S+)\))?", re.S)
 BOX = re.compile(r"^(```|:::)\{([\w:]+)\} ?([^\n]*)\n((?::\w+:[^\n]*\n)*)(.*?)^\1$", re.M | re.S)
-# A notebook has no use for the marks for print, and has no copy of the front page's picture.
-SITE_ONLY = re.compile(r"^(<!-- screen only -->|\[!\[.*)\n", re.M)
+# A notebook has no use for the marks for print, nor for the site's own picture and files.
+SITE_ONLY = re.compile(r"^(<!-- screen only -->|\[!\[.*)\n|<a href=[^>]*>|</a>", re.M)
 ROLE = re.compile(r"\{([\w:]+)\}`([^`]*)`")
 LINK = re.compile(r"\[([^\]\n]*)\]\(([\w.-]+)\)")
 
@@ -112,6 +113,9 @@ def read_book(folder: Path, executed: Path | None = None, site: str | None = Non
     """The book in `folder`. Computed numbers come from the notebooks in `executed`, if given."""
     paths = {path.stem: (executed or folder) / path.name for path in sorted(folder.glob("*.ipynb"))}
     notebooks = {page: nbformat.read(path, as_version=4) for page, path in paths.items()}
+    if not executed:  # a build has added the goals already
+        for page, path in paths.items():
+            add_goal(notebooks[page], path)
     quotes = {page: quoted(path, notebooks[page]) for page, path in paths.items()}
     text_pages = {path: read_text_page(path) for path in sorted(folder.glob("*.md"))}
     labelled: list[tuple[str, Target]] = []
@@ -152,7 +156,7 @@ class Page:
     def references(self) -> str:
         """The list of the works cited so far."""
         entries = Style().format_entries(self.book.works.entries[key] for key in self.cited)
-        lines = (f"- {entry.text.render_as('text')}" for entry in entries)
+        lines = (f"- {entry.text.render_as('markdown')}" for entry in entries)
         return "## References\n\n" + "\n".join(lines)
 
     def _to(self, label: str) -> str:
@@ -220,7 +224,8 @@ class Page:
             return f"<details>\n<summary>{title}</summary>\n\n{body}\n\n</details>"
         if kind == "exercise":
             return f"### {self.book.targets[options.split()[1]].name}\n\n**{title}**\n\n{body}"
-        if kind in ("note", "prf:theorem", "prf:proposition"):
-            heading = f"{kind.removeprefix('prf:').title()} {title}".strip()
+        if kind in ("admonition", "note", "prf:theorem", "prf:proposition"):
+            name = "" if kind == "admonition" else kind.removeprefix("prf:").title()
+            heading = f"{name} {title}".strip()
             return "\n".join(f"> {line}".strip() for line in f"**{heading}**\n\n{body}".split("\n"))
         raise ValueError(f"{self.name}: the directive {{{kind}}} has no plain form")

@@ -19,6 +19,15 @@ ABOUT_PRINT = (
     "for each explorer. Longer code that only draws a figure or prepares a file is folded away "
     "there, and left out here. The solutions stand at the end of each chapter."
 )
+ON_THE_SITE = (
+    "Five pages of reference are on the site alone, at the end of its menu: the command line, "
+    "station tables, GTFS feeds, the package’s API, and performance."
+)
+SITE_ONLY = [
+    f"book/{name}" for name in ("command-line", "station-tables", "feeds", "api", "performance")
+]
+# These lead the site's menu. On paper they would stand between the reader and Chapter 1.
+APPENDED = ["book/paper", "book/scorecard", "book/differences"]
 LIVE_STILL = (
     "On the book’s site, Paris line 14 runs as a simulation in which any train can be held. "
     "Here it is with ten trains that wait for their passengers. The orange one was held for 60 s "
@@ -69,6 +78,8 @@ class PrintEdition(SphinxPostTransform):
 
     def run(self, **_: Any) -> None:
         pages = {page["docname"]: page for page in self.document.findall(addnodes.start_of_file)}
+        for name in SITE_ONLY:
+            take(pages.pop(name))
         self.drop_screen_only()
         self.front_and_parts(pages)
         print_index.make_index(self.document, pages)
@@ -88,6 +99,7 @@ class PrintEdition(SphinxPostTransform):
         front = self.document.next_node(nodes.section)
         contents = [take(node) for node in list(front.findall(nodes.compound))]
         about = section("This edition", "this-edition", nodes.paragraph(text=ABOUT_PRINT))
+        about += nodes.paragraph(text=ON_THE_SITE)
         if site := os.environ.get("BOOK_URL"):
             address = nodes.reference(text=site, refuri=site)
             about += nodes.paragraph("", "The site is at ", address, nodes.Text("."))
@@ -98,7 +110,11 @@ class PrintEdition(SphinxPostTransform):
             if part.caption:
                 start = r"\numberedchapters" if part.numbered else r"\appendices"
                 entry = rf"\phantomsection\addcontentsline{{toc}}{{part}}{{{part.caption}}}"
-                pages[part.files()[0]].insert(0, latex(start + entry))
+                first = pages[part.files()[0]]
+                if not part.numbered:
+                    first.parent.insert(0, [take(pages[name]) for name in APPENDED])
+                    first = pages[APPENDED[0]]
+                first.insert(0, latex(start + entry))
         pages["book/bibliography"].insert(0, latex(r"\backchapters"))
 
     def exercise(self, label: str) -> nodes.reference:
@@ -188,6 +204,7 @@ class Finish(SphinxPostTransform):
         for table in list(self.document.findall(nodes.table)):
             print_tables.fit(table)
         print_text.refuse_invitations(self.document)
+        print_text.point_to_site(self.document, SITE_ONLY, os.environ.get("BOOK_URL"))
         print_text.number_links(self.document)
         print_text.polish(self.document)
 

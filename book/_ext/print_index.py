@@ -1,4 +1,4 @@
-"""The PDF's index: the book's terms, its theorems, and the package's functions and classes.
+"""The PDF's index: the book's terms and its theorems.
 
 A term is a word of the glossary, or one that a chapter defines by setting it in bold. Its entry
 has the page of each definition, in bold, and the pages that take it up again.
@@ -33,15 +33,11 @@ NAMES = (
     *("Howard", "Jensen", "Karp", "Kleene", "Markov", "Petri"),
     *("Boston", "Paris", "GTFS", "Table"),
 )
-# The modules that only draw or print, whose names would crowd out the rest.
-NO_NAMES = ("plots", "notebook", "cli", "paper")
 
 
-def entry(words: str, style: str = "", font: str = "") -> nodes.raw:
-    """`style` is the LaTeX command for the page number, and `font` the one for the words."""
+def entry(words: str, style: str = "") -> nodes.raw:
+    """`style` is the LaTeX command for the page number."""
     shown = escape(words, "xelatex")
-    if font:
-        shown = rf"\{font}{{{shown}}}"
     order = re.sub(r"[^a-z0-9 ]", "", re.sub("[-_]", " ", words.lower()))
     ending = f"|{style}" if style else ""
     return nodes.raw("", rf"\index{{{order}@{shown}{ending}}}", format="latex")
@@ -125,21 +121,11 @@ def index_theorems(chapter: nodes.Element) -> None:
             box.next_node(nodes.paragraph).insert(0, entry(name, "textbf"))
 
 
-def index_names(api: nodes.Element) -> None:
-    for described in api.findall(addnodes.desc):
-        is_member = isinstance(described.parent, addnodes.desc_content)
-        module = described[0]["module"].removeprefix("metro_repro.")
-        if not is_member and not module.startswith(NO_NAMES):
-            name = described.next_node(addnodes.desc_name).astext()
-            described[-1].insert(0, entry(name, font="texttt"))
-
-
 def make_index(document: nodes.Element, pages: dict[str, addnodes.start_of_file]) -> None:
-    """In place of Sphinx's own entries, which have every attribute and no chapter."""
+    """In place of Sphinx's own entries, which lead only to the glossary."""
     for own in list(document.findall(addnodes.index)):
         own.parent.remove(own)
     chapters = [page for name, page in pages.items() if re.match(r"book/\d", name)]
     index_terms(chapters, pages["book/glossary"])
     for chapter in chapters:
         index_theorems(chapter)
-    index_names(pages["book/api"])

@@ -36,6 +36,18 @@ def polish(element: nodes.Element) -> None:
     element[:] = children
 
 
+def point_to_site(document: nodes.Element, left_out: list[str], site: str | None) -> None:
+    """A link to a page that is not printed says where that is, and leads there if it can."""
+    for link in list(document.findall(nodes.reference)):
+        page, mark, anchor = link.get("refuri", "").removeprefix("%").partition("#")
+        if page in left_out:
+            words = list(link.children)
+            if site:
+                address = f"{site.rstrip('/')}/{page}.html{mark}{anchor}"
+                words = [nodes.reference("", "", *words, refuri=address)]
+            link.parent.replace(link, [*words, nodes.Text(" (on the site)")])
+
+
 def number_links(document: nodes.Element) -> None:
     """Paper cannot be clicked, so a link that names no number gets that of its page."""
     for link in list(document.findall(nodes.reference)):

@@ -64,21 +64,36 @@ def test_two_routes_agree(name):
 
 
 def test_lines_show_what_their_text_says():
-    growth = ITEMS["Equations (19) to (21)"][2]
-    assert run(growth) > 10
-    assert run(growth.replace("line, 6,", "line, 1,")) == pytest.approx(1)
-    assert run(growth.replace("half", "m")) == pytest.approx(1)
-    assert run(growth, OWN) > 10
+    calm, wrecked = run(ITEMS["Equations (19) to (21)"][2])
+    assert calm == pytest.approx(14) and wrecked > 1000
+    assert list(run(ITEMS["Theorem V.3"][2]).values()) == pytest.approx([15, 15])
     served = ITEMS["Control meets demand"][2]
-    assert run(served) < 9
-    assert run(served, SETUP + "\ntuned = mr.stable_law(line, m, 9)\nmost = m") > 9
-    assert run("mr.headway(line, m, mr.stable_law(line, m, 9)) > plain")
+    assert max(run(served).values()) < 9 < min(run(served.replace("most", "m")).values())
+    assert run("all([mr.headway(line, m, tuned(m, 9, r)) > plain for r in readings])")
+    best, headways = run(ITEMS["Enough trains recover"][2])
+    assert headways["all-nodes"] == best < headways["platforms"]
+    assert run(ITEMS["Equation (26)"][2])["platforms"] == pytest.approx(
+        run(ITEMS["Equation (18)"][2])
+    )
     assert run("m, most") == (22, 45)
     assert run("line.n_platforms") == 18
     assert run("line.min_travel.tolist() == mr.line14().min_travel.tolist()")
     for times in "run_time", "min_dwell", "min_safety":
         assert run(f"ring.{times}.tolist() == examples.small_ring().{times}.tolist()")
     assert run(f"np.diff({ITEMS['Theorem II.2'][2]}).tolist()") == [1, 2, 3, 4, 5, 6]
+
+
+@pytest.mark.parametrize(
+    "name", ["Equation (26)", "Equations (27) to (29)", "Control meets demand", "Table III"]
+)
+def test_both_readings_are_shown(name):
+    assert list(run(ITEMS[name][2])) == ["platforms", "all-nodes"]
+
+
+def test_the_ring_is_the_one_of_the_chapters():
+    by_hand = [40, 70, 50, 70, 90]  # in Chapter 4
+    for name in "Equations (3) and (4)", "Equations (8) to (10)":
+        assert run(ITEMS[name][2])[1].tolist() == by_hand
 
 
 def test_verdicts_and_places_are_the_scorecards():

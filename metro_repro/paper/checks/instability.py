@@ -164,8 +164,13 @@ def _delays_grow(evidence: Evidence) -> Finding:
     law = uncontrolled_law(evidence.line, demand=5)
     worst = experiments.growth(evidence.line, trains=10, law=law, departures=20)
     require(np.isfinite(worst), "the run diverged")
+
+    rush = uncontrolled_law(evidence.line, demand=9)
+    _, late = experiments.delayed(evidence.line, trains=21, law=rush, seconds=15, departures=42)
+    require(late.max() > 100, "a delay of 15 s does not grow at full frequency")
     return Finding(
         worst > 100,
         f"With 10 trains and 5 passengers/s, a delay of 1 s puts a train {worst:.0f} s off its "
-        "timetable within 20 departures.",
+        "timetable within 20 departures. At full frequency, with 21 trains and 9 passengers/s, "
+        f"15 s becomes {late.max():.0f} s within 42.",
     )

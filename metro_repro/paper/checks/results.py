@@ -114,6 +114,9 @@ def _demand_raises_headway(evidence: Evidence) -> Finding:
     chapter=9,
     place="more-trains",
     measure="demands with no such fleet",
+    verdict=ASSUMED,
+    note="what the line can take is the threshold of its fullest fleet; a fleet in congestion "
+    "counts, although it does not have the full frequency",
 )
 def _enough_trains(evidence: Evidence) -> Finding:
     def measure(reading: str) -> tuple[float, str]:
