@@ -46,6 +46,18 @@ def test_a_link_without_a_number_gets_its_page(text, address, label):
     assert paragraph.astext() == text + page
 
 
+@pytest.mark.parametrize(
+    ("site", "addresses"),
+    [(None, []), ("https://example.org/m/", ["https://example.org/m/book/api.html#lines"])],
+)
+def test_a_link_to_a_page_that_is_not_printed_says_where_it_is(site, addresses):
+    links = [nodes.reference(text="it", refuri=x) for x in ("%book/api#lines", "%book/paper")]
+    text = nodes.paragraph("", "", *links)
+    print_text.point_to_site(text, ["book/api"], site)
+    assert text.astext() == "it (on the site)it"
+    assert [x["refuri"] for x in text.findall(nodes.reference)] == [*addresses, "%book/paper"]
+
+
 def test_a_word_among_numbers_does_not_turn_their_column_into_text():
     assert print_tables.mostly_numbers(("81.1", "blows up", "79.4 †", ""))
     assert not print_tables.mostly_numbers(("Bercy", "14", "Châtelet"))

@@ -83,6 +83,29 @@ def test_links_lead_somewhere(clean, name):
             assert path in files or path.startswith("https://")
 
 
+@pytest.mark.parametrize("path", CHAPTERS, ids=lambda path: path.stem)
+def test_a_chapter_opens_with_its_goal_from_the_teaching_guide(clean, path):
+    goal = re.fullmatch(
+        r"> \*\*Goal\*\*\n>\n> You will be able to (.*)\. You need (.*)\.\n\n.*",
+        clean[path.stem].cells[2].source,
+        re.S,
+    )
+    needs = re.sub(r"\[(\d+)\]\(0?\1-[\w-]+\.ipynb\)", r"\1", goal[2].partition(".\n")[0])
+    row = f"(ch{int(path.stem[:2])}) | {goal[1]} | {needs} |"
+    assert row in (FOLDER / "teaching.md").read_text(encoding="utf-8")
+
+
+def test_a_chapter_with_no_goal_stops_the_build(tmp_path):
+    shutil.copyfile(FOLDER / "teaching.md", tmp_path / "teaching.md")
+    shutil.copyfile(CHAPTERS[0], tmp_path / "99-new.ipynb")
+    with pytest.raises(ValueError, match="no goal and needs for Chapter 99"):
+        read_book(tmp_path)
+
+
+def test_a_notebooks_references_link_to_the_works(clean):
+    assert "(https://arxiv.org/abs/1604.04593)" in clean["05-headway"].cells[-1].source
+
+
 def test_a_published_notebook_links_to_the_site():
     published = read_book(FOLDER, site="https://example.org/metro/book/")
     links = re.findall(r"\]\(([^#][^)]*)\)", text(reader_notebook(Page(published, "05-headway"))))
@@ -188,7 +211,7 @@ def test_unknown_markup_stops_the_build(book, source):
 
 
 def test_a_label_used_twice_stops_the_build(tmp_path):
-    for path in NOTEBOOKS:
+    for path in *NOTEBOOKS, FOLDER / "teaching.md":
         shutil.copy(path, tmp_path)
     (tmp_path / "more.md").write_text("(fig-bunch)=\n# More\n")
     with pytest.raises(ValueError, match="label fig-bunch"):

@@ -46,6 +46,21 @@ def test_the_zip_and_the_browser_have_the_same_files_as_the_download(site):
 
 
 @each_page
+def test_every_figure_is_offered_for_slides_under_its_number(site, name):
+    page = (site / "book" / f"{name}.html").read_text(encoding="utf-8")
+    assert 'href="../metro-repro-figures.zip"' in page
+    shown = re.findall(r'<figure.*?src="([^"]*)".*?caption-number">Fig\. ([\d.]+)', page, re.S)
+    assert len(shown) == page.count("<figure")
+    with zipfile.ZipFile(site / "metro-repro-figures.zip") as archive:
+        for picture, number in shown:
+            stem = f"fig-{number.replace('.', '-')}"
+            assert archive.read(f"{stem}.png") == (site / "book" / picture).read_bytes()
+            assert f"**Fig. {number}** " in archive.read("captions.md").decode()
+            if (site / "metro-repro.pdf").exists() and name == "07-instability":
+                assert archive.read(f"{stem}.pdf").startswith(b"%PDF")
+
+
+@each_page
 def test_a_page_links_to_the_pdf_exactly_if_there_is_one(site, name):
     page = (site / "book" / f"{name}.html").read_text(encoding="utf-8")
     assert ('href="../metro-repro.pdf"' in page) == (site / "metro-repro.pdf").exists()
@@ -64,6 +79,13 @@ def test_what_the_pdf_was_set_from(site):
     assert tex.count("Solution to ") == sources.count("{solution-start}")
     for chapter in tex.split(r"\chapter{"):
         assert "Solution to " not in chapter.partition(r"\section{Solutions}")[0]
+
+    # The pages about the paper are the first appendices, and the package's are left to the site.
+    appendices = re.findall(r"\\chapter\{(.*?)\}", tex.rpartition(r"\appendices")[2])
+    assert appendices == [
+        *("The paper, item by item", "Scorecard", "Where we differ from the paper"),
+        *("Teaching guide", "Bibliography"),
+    ]
 
     # LaTeX numbers the figures and equations by itself.
     printed = dict(re.findall(r"\\newlabel\{\S*:([\w-]+)\}\{\{([\d.]+)\}", aux))

@@ -79,6 +79,28 @@ def test_code_fits_the_column_on_a_desktop(page, origin, name):
     assert not [code for room, needed, code in blocks if not 0 < needed <= room]
 
 
+def test_the_menu_and_the_front_page_lead_with_the_paper(page, origin):
+    page.goto(origin + "book/index.html")
+    menu = page.eval_on_selector_all(".bd-docs-nav a", "all => all.map(a => a.href)")
+    assert [Path(link).stem for link in menu[1:4]] == ["paper", "scorecard", "differences"]
+    assert page.locator("article a[href='https://arxiv.org/abs/1604.04593']").count() == 1
+    assert page.locator("article a[href*='.html#summary-']").count() == 6
+
+
+def test_the_scorecard_opens_with_a_row_for_each_result(page, origin):
+    page.goto(origin + "book/scorecard.html")
+    rows = page.locator("#scorecard > .pst-scrollable-table-container tbody tr").all_inner_texts()
+    assert f"They test {len(rows)} results" in page.locator("#what-the-verdicts-mean").inner_text()
+    assert any(row.split()[:3] == ["Theorem", "II.2", "corrected"] for row in rows)
+
+
+@pytest.mark.parametrize("name", [name for name in SOURCES if re.match(r"book/\d", name)])
+def test_a_chapter_has_one_goal_on_its_page_and_in_its_notebook(site, name):
+    notebook = site / "notebooks" / f"{Path(name).stem}.ipynb"
+    for path in site / name, notebook:
+        assert path.read_text(encoding="utf-8").count("You will be able to ") == 1
+
+
 def test_search(page, origin):
     page.goto(origin + "search.html?q=bunching")
     page.locator("#search-results a[href*='07-instability']").first.wait_for()
