@@ -164,6 +164,8 @@ def reader_notebook(page: Page) -> nbformat.NotebookNode:
     cells = list(reader_cells(page))
     if any(cell.cell_type == "code" for cell in cells):
         title, _, cells[0].source = cells[0].source.partition("\n\n")
+        if not cells[0].source:  # a box follows the title, and has a cell of its own
+            del cells[0]
         number = f"{int(page.name[:2])}. " if page.name[0].isdigit() else ""
         cells[:0] = opening_cells(page.book, f"# {number}{title.removeprefix('# ')}")
     if page.cited:

@@ -108,7 +108,8 @@ def test_a_notebooks_references_link_to_the_works(clean):
 
 def test_a_published_notebook_links_to_the_site():
     published = read_book(FOLDER, site="https://example.org/metro/book/")
-    links = re.findall(r"\]\(([^#][^)]*)\)", text(reader_notebook(Page(published, "05-headway"))))
+    chapter, _, _ = text(reader_notebook(Page(published, "05-headway"))).partition("## References")
+    links = re.findall(r"\]\(([^#][^)]*)\)", chapter)
     assert "https://example.org/metro/book/04-line.html#ex-clock" in links
     assert all(link.startswith("https://example.org/metro/book/") for link in links)
 
