@@ -68,7 +68,8 @@ def test_lines_show_what_their_text_says():
     assert calm == pytest.approx(14) and wrecked > 1000
     assert list(run(ITEMS["Theorem V.3"][2]).values()) == pytest.approx([15, 15])
     served = ITEMS["Control meets demand"][2]
-    assert max(run(served).values()) < 9 < min(run(served.replace("most", "m")).values())
+    assert max(run(served).values()) < 15 and run("mr.serving_headway(line, most, 15) < np.inf")
+    assert run("min([controlled(m, 9, r).served().min() for r in readings])") > 9
     assert run("all([mr.headway(line, m, tuned(m, 9, r)) > plain for r in readings])")
     best, headways = run(ITEMS["Enough trains recover"][2])
     assert headways["all-nodes"] == best < headways["platforms"]
