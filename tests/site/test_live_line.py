@@ -51,6 +51,9 @@ class Live:
     def held(self):
         return self.js("c.ring.trains.map(train => train.hold)")
 
+    def drawn(self, part):
+        return self.element.locator(f".live-{part}").get_attribute("d")
+
 
 @pytest.fixture
 def live(page, origin):
@@ -153,8 +156,7 @@ def test_those_left_behind_are_the_packages(live, name):
 
 
 def test_the_crowds_are_drawn_and_a_late_train_finds_the_largest(live):
-    def drawn(part):
-        return live.element.locator(f".live-{part}").get_attribute("d")
+    drawn = live.drawn
 
     def tallest_wedge():
         return max(map(float, re.findall(r"v-([\d.]+)", drawn("wedges"))))
@@ -167,6 +169,44 @@ def test_the_crowds_are_drawn_and_a_late_train_finds_the_largest(live):
     live.press("Cause bunching")
     live.wait(20)
     assert tallest_wedge() > 2 * even and drawn("left-behind")
+
+
+@pytest.mark.parametrize("law", ["uncontrolled", "serving", "timetable"])
+def test_a_new_demand_leaves_those_who_wait_alone(live, law):
+    parts = "crowds", "left-behind", "wedges", "out"
+    live.press("Cause bunching")
+    live.wait(20)
+    live.element.locator("[name=law]").select_option(law)
+    live.wait(5)
+    before = [live.drawn(part) for part in parts]
+    for demand in "0", "12":
+        live.element.locator("[name=demand]").fill(demand)
+        assert all(before) and [live.drawn(part) for part in parts] == before
+
+
+def test_each_demand_counts_for_as_long_as_it_lasted(live):
+    """At 12 a second no platform ever empties, so all who came have boarded or still wait."""
+    live.choose(10, 12, "none")
+    live.wait(10)
+    count = """x.map(j => {
+        const {fresh, leftBehind} = c.ring.crowd(j);
+        const stood = c.ring.log[j].slice(1).reduce((sum, x) => sum + x.left - x.arrived, 0);
+        const standing = Math.max(0, c.ring.now - c.ring.arrivalAt(j));
+        return fresh + leftBehind + c.data.line.uploadRate * (stood + standing);
+    })"""
+    before = np.array(live.js(count, LINE.platforms.tolist()))
+    for demand, minutes in (0, 1), (7, 0.5), (11, 6):
+        live.element.locator("[name=demand]").fill(str(demand))
+        live.wait(minutes)
+    assert live.js(count, LINE.platforms.tolist()) == pytest.approx(before + 7 * 30 + 11 * 360)
+
+
+def test_a_wedge_stops_rising_when_no_more_come(live):
+    live.element.locator("[name=demand]").fill("0")
+    live.wait(0.5)
+    bent = re.findall(r"M[-\d.]+ ([\d.]+)H[\d.]+v-([\d.]+)L[\d.]+ ([\d.]+)Z", live.drawn("wedges"))
+    base, height, bend = np.array(bent, float).reshape(-1, 3).T
+    assert len(bent) > 4 and base - height == pytest.approx(bend, abs=0.16)
 
 
 def test_the_diagram_starts_full(live):

@@ -95,12 +95,16 @@ LiveLine.Drawing = class {
     let path = "";
     ring.log.forEach((entries, j) => {
       if (!this.line.platform[j] || !this.line.outbound[j]) return;
-      const arrived = Math.min(ring.now, ring.arrivalAt(j));
-      const unfinished = { arrived, found: ring.newcomers(j, arrived) };
-      [...entries.slice(1), unfinished].forEach(({ arrived, found }, i) => {
+      const unfinished = { arrived: Math.min(ring.now, ring.arrivalAt(j)) };
+      [...entries.slice(1), unfinished].forEach(({ arrived }, i) => {
         if (arrived < ring.now - this.seconds) return;
-        const height = Math.min(found / perPixel, highest).toFixed(1);
-        path += `M${at(entries[i].left)} ${this.y[j].toFixed(1)}H${at(arrived)}v-${height}Z`;
+        const { left } = entries[i];
+        const height = (time) => Math.min(ring.comers(left, time) / perPixel, highest);
+        path += `M${at(left)} ${this.y[j].toFixed(1)}H${at(arrived)}v-${height(arrived).toFixed(1)}`;
+        // The slope back to the start bends wherever the demand changed.
+        const bends = ring.demands.filter(({ since }) => left < since && since < arrived);
+        for (const { since } of bends.reverse()) path += `L${at(since)} ${(this.y[j] - height(since)).toFixed(1)}`;
+        path += "Z";
       });
     });
     this.wedges.setAttribute("d", path);

@@ -42,7 +42,8 @@ LiveLine.Ring = class {
 
   constructor(line, taken, law, start, demand = 0) {
     const n = taken.length;
-    Object.assign(this, { line, law, demand, n, taken: [...taken], now: 0, lawSince: -Infinity });
+    Object.assign(this, { line, law, n, taken: [...taken], now: 0, lawSince: -Infinity });
+    this.demands = [{ demand, since: -Infinity }]; // every demand that the run has had, in order
     this.leftBehind = Array(n).fill(0); // passengers at each node, when its last train left
     // For each node, its latest departures: number k, times, and the train that made it.
     this.log = start.map((left) => [{ k: 0, left }]);
@@ -84,11 +85,19 @@ LiveLine.Ring = class {
     return Math.max(train.hold ? Math.max(free, train.heldSince) + train.hold : free, this.lawSince);
   }
 
+  // Those who reach a platform between two times. Each demand counts for as long as it lasted.
+  comers(from, to) {
+    return this.demands.reduce((sum, { demand, since }, i) => {
+      const until = this.demands[i + 1]?.since ?? Infinity;
+      return sum + demand * Math.max(0, Math.min(to, until) - Math.max(from, since));
+    }, 0);
+  }
+
   // Those who have reached a platform since its last train left, less those whom a train that stands
   // there from `arrived` on has had time to board. Below 0, it is boarding those left behind before.
-  newcomers(node, time, arrived = Infinity) {
+  newcomers(node, time, arrived) {
     const boarded = this.line.uploadRate * Math.max(0, time - arrived);
-    return this.demand * (time - this.last(node).left) - boarded;
+    return this.comers(this.last(node).left, time) - boarded;
   }
 
   // Who waits on a platform now. The laws count no passengers, so this moves no train.
@@ -106,9 +115,8 @@ LiveLine.Ring = class {
       const j = train.segment;
       const { entered, hold } = train;
       const arrived = this.arrival(train);
-      const found = this.newcomers(j, arrived);
       if (this.line.platform[j]) this.leftBehind[j] = Math.max(0, this.leftBehind[j] + this.newcomers(j, left, arrived));
-      this.log[j].push({ k: this.last(j).k + 1, train: index, entered, arrived, left, hold, found });
+      this.log[j].push({ k: this.last(j).k + 1, train: index, entered, arrived, left, hold });
       if (this.log[j].length > LiveLine.Ring.KEPT) this.log[j].shift();
       Object.assign(train, { segment: (j + 1) % this.n, entered: left, hold: 0 });
       this.taken[j] = 0;
@@ -130,16 +138,17 @@ LiveLine.Ring = class {
     train.hold += seconds;
   }
 
-  // The trains stay where they are. One that the new law would have sent off already leaves now.
+  // Trains and people stay where they are. A train that the new law would have sent off already
+  // leaves as soon as the clock moves.
   changeLaw(law, demand) {
-    Object.assign(this, { law, demand, lawSince: this.now });
+    Object.assign(this, { law, lawSince: this.now });
+    if (demand !== this.demands.at(-1).demand) this.demands.push({ demand, since: this.now });
     if (law.timetable) {
       // A new timetable is set by the train that is furthest behind, and the others wait for it.
       const late = this.lateness();
       const offsets = law.timetable.offsets.map((offset) => offset + late);
       this.law = { ...law, timetable: { ...law.timetable, offsets } };
     }
-    this.advance(this.now);
   }
 
   // The most by which a node's last departure was behind the timetable.
