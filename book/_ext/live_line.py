@@ -17,6 +17,7 @@ from metro_repro.traffic.laws import UPLOAD_RATE
 from metro_repro.traffic.line import outbound_platforms
 
 DEMANDS = range(13)  # passengers per second at each platform
+RESERVE = 0.15  # the share by which the cure's law is built for more than the demand (Chapter 12)
 # The timetable's spare seconds (Chapter 17).
 SUPPLEMENT = 15  # at each platform
 BUFFER = 5  # on each safety time
@@ -77,7 +78,7 @@ def laws(line: mr.Line) -> dict[str, list[list[Entry]]]:
         except ValueError:  # no steady regime
             return entry(law, None)
 
-    def serving(m: int, demand: int) -> Entry:
+    def serving(m: int, demand: float) -> Entry:
         if mr.serving_headway(line, m, demand) == np.inf:
             return [None] * 3
         return stable(m, mr.serving_law(line, m, demand))
@@ -101,6 +102,7 @@ def laws(line: mr.Line) -> dict[str, list[list[Entry]]]:
         "all-nodes": papers("all-nodes"),
         "platforms": papers("platforms"),
         "serving": serving,
+        "reserve": lambda m, demand: serving(m, (1 + RESERVE) * demand),
         "timetable": timetable,
     }
     return {
@@ -113,7 +115,7 @@ def markup() -> str:
     """The element, with its data inside it."""
     line = mr.line14()
     plan = {"line": geometry(with_spare_time(line)), "supplement": SUPPLEMENT}
-    data = {"line": geometry(line), "laws": laws(line), "plan": plan}
+    data = {"line": geometry(line), "laws": laws(line), "plan": plan, "reserve": RESERVE}
     template = Path(__file__).with_suffix(".html").read_text(encoding="utf-8")
     return Template(template).substitute(
         most_trains=line.n_segments - 1,

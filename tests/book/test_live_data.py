@@ -1,5 +1,7 @@
 """The data that the build writes for the live line."""
 
+from pathlib import Path
+
 import numpy as np
 import pytest
 
@@ -16,6 +18,11 @@ def test_the_papers_law_is_the_packages(line14):
             expected = [float(law.offset), law.gain[0], mr.headway(line14, m, law)]
             assert laws[reading][demand][m - 1] == pytest.approx(expected, rel=1e-14)
     assert laws["serving"][5][2] == [None] * 3 != laws["serving"][5][3]  # 18 × 5/30 = 3 trains
+
+
+def test_the_reserve_is_as_large_as_the_page_says():
+    page = Path(live_line.__file__).parents[1] / "live-line.md"
+    assert f"{100 * live_line.RESERVE:.0f} % more people" in page.read_text(encoding="utf-8")
 
 
 def test_a_station_is_drawn_at_one_height(line14):

@@ -16,6 +16,7 @@ LAWS = {
     "all-nodes": lambda m, demand: mr.stable_law(LINE, m, demand),
     "platforms": lambda m, demand: mr.stable_law(LINE, m, demand, reference_dwell="platforms"),
     "serving": lambda m, demand: mr.serving_law(LINE, m, demand),
+    "reserve": lambda m, demand: mr.serving_law(LINE, m, 1.15 * demand),
 }
 
 
@@ -53,6 +54,9 @@ class Live:
 
     def drawn(self, part):
         return self.element.locator(f".live-{part}").get_attribute("d")
+
+    def grey_dots(self):
+        return self.drawn("left-behind").count("M")
 
 
 @pytest.fixture
@@ -135,7 +139,7 @@ def test_a_timetable_cures_only_a_young_bunch(live, minutes, said):
     assert said in live.text("verdict")
 
 
-@pytest.mark.parametrize("name", ["none", "uncontrolled", "serving"])
+@pytest.mark.parametrize("name", ["none", "uncontrolled", "serving", "reserve"])
 def test_those_left_behind_are_the_packages(live, name):
     law = LAWS[name](10, 5)
     start = mr.steady_state(LINE, 10, law)[1]
@@ -143,7 +147,7 @@ def test_those_left_behind_are_the_packages(live, name):
         """{ const [offset, gain] = c.data.laws[x.name][5][9];
             const taken = LiveLine.evenly(78, 10);
             const r = new LiveLine.Ring(c.data.line, taken, {offset, gain}, x.start, 5);
-            r.hold(2, 60);
+            r.hold(2, 180);
             r.advance(Math.max(...x.start) + 2500);
             return [r.log, r.leftBehind] }""",
         {"name": name, "start": start.tolist()},
@@ -224,6 +228,34 @@ def test_a_phones_first_screen(live, width, height):
         expect(live.element.locator(part)).to_be_in_viewport(ratio=1)
 
 
+@pytest.mark.parametrize(("width", "height"), [(390, 664), (360, 640), (844, 390), (667, 375)])
+def test_a_phone_shows_the_picture_with_the_verdict_and_the_choices(live, width, height):
+    live.page.set_viewport_size({"width": width, "height": height})
+    bar = live.page.locator(".bd-header-article").bounding_box()["height"]
+    places = []
+    for preset in "Cure it", "Cause bunching", "Too many trains":
+        live.press(preset)
+        live.wait(25)
+        for part in ".live-presets", "svg", ".live-status", ".live-story", ".live-choices":
+            box = live.element.locator(part).bounding_box()
+            assert bar <= box["y"] <= height - box["height"], (preset, part)
+        places.append(box["y"])
+    assert np.ptp(places) < 1  # the choices stay put, whatever is said above them
+
+
+@pytest.mark.parametrize(
+    ("width", "height"), [(320, 568), (568, 320), (667, 375), (610, 900), (1000, 700), (1366, 768)]
+)
+def test_no_law_is_cut_off_and_nothing_scrolls_sideways(live, width, height):
+    live.page.set_viewport_size({"width": width, "height": height})
+    menu = live.element.locator("[name=law]")
+    given = menu.bounding_box()["width"]
+    assert live.page.evaluate("document.documentElement.scrollWidth") <= width
+    assert live.js("c.form.scrollWidth <= c.form.clientWidth")
+    menu.evaluate("e => e.style = 'position: fixed; width: max-content'")
+    assert given >= menu.bounding_box()["width"] - 0.5
+
+
 def test_the_model_on_an_uneven_line(live):
     """Line 14's equal safety times would hide a mix-up between neighbours."""
     rng = np.random.default_rng(0)
@@ -257,21 +289,21 @@ def test_every_choice_starts_in_its_steady_regime(live):
             })))""",
         list(LAWS),
     )
-    assert len(errors) > 4900 and max(errors) < 1e-6
+    assert len(errors) > 5800 and max(errors) < 1e-6
 
 
 @pytest.mark.parametrize("name", LAWS)
 def test_the_numbers_shown(live, name):
-    live.choose(15, 7, name)
+    live.choose(15, 8, name)
     live.wait(20)
-    law = LAWS[name](15, 7)
+    law = LAWS[name](15, 8)
     h, start = mr.steady_state(LINE, 15, law)
     assert live.text("measured") == live.text("formula") == f"{h:.1f} s"
     served = mr.simulate(LINE, 15, 10, law, start).served().min()
     assert live.text("boarding") == f"{served:.1f} to {served:.1f}"
 
 
-def test_bunching_is_caused_and_cured_within_a_minute(page, origin):
+def test_bunching_is_caused_and_cured_in_about_a_minute(page, origin):
     """Counted on the line's own clock, at the speed at which it plays."""
     page.goto(origin + "book/live-line.html")
     live, spent = Live(page), 0
@@ -279,16 +311,66 @@ def test_bunching_is_caused_and_cured_within_a_minute(page, origin):
     for preset, outcome in ("Cause bunching", "without limit"), ("Cure it", "are evenly spaced"):
         live.press(preset)
         live.press("Pause")  # a preset plays; from here on we move the clock
-        while outcome not in live.text("verdict") and spent < 60:
+        while outcome not in live.text("verdict") and spent < 75:
             live.wait(speed / 60)
             spent += 1
-    assert spent < 60 and live.text("formula") == f"{mr.serving_headway(LINE, 10, 5):.1f} s"
+    assert spent < 75 and live.text("formula") == f"{mr.serving_headway(LINE, 10, 5.75):.1f} s"
+
+
+@pytest.mark.parametrize("watched", [10, 20, 30])
+def test_the_cure_empties_the_platforms_within_two_minutes(live, watched):
+    """In the reader's seconds, each of which is two minutes on the line."""
+    live.press("Cause bunching")
+    live.wait(2 * watched)
+    live.press("Cure it")
+    dots = [live.grey_dots()]
+    for _ in range(15):
+        live.wait(2 * 10)
+        dots.append(live.grey_dots())
+    assert dots[1] > dots[0] and "Grey dots rise at first" in live.text("story")
+    assert not any(dots[11:])
+
+
+def test_a_cure_that_is_over_can_be_had_again(live):
+    for _ in range(2):
+        live.press("Cure it")
+        assert live.text("verdict") == "The trains are bunched."
+        assert "new bunch" in live.text("news")
+        live.wait(240)
+        assert (live.text("verdict"), live.text("news")) == ("The trains are evenly spaced.", "")
+
+
+@pytest.mark.parametrize(
+    ("minutes", "holds", "said"),
+    [(10, 0, "bunched"), (130, 0, "are evenly"), (300, 1, "are evenly")],
+)
+def test_a_cure_that_is_still_at_work_says_so(live, minutes, holds, said):
+    """On the bunch, on those left behind, and on a hold that is yet to come."""
+    live.press("Cure it")
+    live.wait(minutes)
+    live.press("Hold the orange train", holds)
+    now = live.js("c.ring.now")
+    live.press("Cure it")
+    assert said in live.text("verdict") and live.js("c.ring.now") == now
+    assert live.text("news") == "The cure is still at work."
+    live.wait(300)
+    assert not live.text("news")
+
+
+def test_a_cure_clears_what_the_plain_serving_law_leaves(live):
+    live.choose(12, 6, "serving")
+    live.press("Hold the orange train", times=2)
+    live.wait(400)
+    assert "are evenly spaced" in live.text("verdict") and live.grey_dots()
+    live.press("Cure it")
+    live.wait(240)
+    assert live.text("trains") == "12" and not live.grey_dots()
 
 
 def test_a_cure_with_nothing_to_cure_makes_a_bunch_first(live):
     live.press("Cure it")
     assert live.text("verdict") == "The trains are bunched."
-    live.wait(300)
+    live.wait(600)
     assert live.text("measured") == live.text("formula")
 
 
@@ -297,7 +379,7 @@ def test_a_cure_keeps_the_readers_own_line(live):
     live.press("Hold the orange train", times=3)
     live.wait(10)
     live.press("Cure it")
-    live.wait(30)
+    live.wait(5)
     now = live.js("c.ring.now")
     live.press("Cure it")
     assert (live.text("trains"), live.text("demand"), live.js("c.ring.now")) == ("30", "8", now)
@@ -410,6 +492,8 @@ def test_divergence_is_reported_as_the_package_finds_it(live):
 def test_choices_with_no_answer_are_explained(live):
     live.choose(2, 9, "serving")
     assert "no serving law" in live.text("verdict") and live.text("formula") == "none"
+    live.choose(4, 6, "reserve")  # enough trains for the demand, but not for more
+    assert "no law with a reserve" in live.text("verdict") and live.text("formula") == "none"
     live.choose(2, 9, "timetable")
     assert "no timetable" in live.text("verdict") and live.text("formula") == "none"
     live.choose(2, 9, "uncontrolled")
@@ -431,7 +515,7 @@ def test_by_keyboard(live):
     for key in "Tab", "ArrowRight", "ArrowRight", "ArrowLeft", "Enter", "Space":
         keys.press(key)
     assert live.held() == [0, 120] + [0] * 8 and "held for 120 s" in live.text("news")
-    for key in "Tab", "Enter", *["Tab"] * 5, "ArrowRight", "Tab", "ArrowLeft", "Tab", "ArrowDown":
+    for key in "Tab", "ArrowRight", "Tab", "ArrowLeft", "Tab", "ArrowDown", "Tab", "Enter":
         keys.press(key)
     assert (live.text("trains"), live.text("demand")) == ("11", "2")
     assert live.js("[c.fields.law.value, c.playing]") == ["uncontrolled", True]

@@ -144,29 +144,41 @@ LiveLine.Controls = class {
     this.hold(places.indexOf(Math.min(...places)));
   }
 
-  // Why the serving law would leave these trains uneven; nothing if it would spread them out.
-  obstacle() {
-    const { line } = this.data;
+  // Why a serving law would leave these trains uneven; nothing if it would spread them out.
+  obstacle(name) {
+    const { line, reserve } = this.data;
     const { h } = this.lookUp("none");
     const congested = h > this.lookUp("none", line.enough).h + LiveLine.Controls.SAME;
     if (this.ring.trains.length >= line.enough) return congested ? "With so many trains" : "";
     // In free flow the law acts only if passengers need more than the least dwell.
-    const needed = (this.fields.demand.value * h) / line.uploadRate;
+    const builtFor = this.fields.demand.value * (name === "reserve" ? 1 + reserve : 1);
+    const needed = (builtFor * h) / line.uploadRate;
     return needed < Math.max(...line.dwell) ? "At so light a demand" : "";
+  }
+
+  // Whether there is anything to cure: uneven trains, a hold to come, or a grey dot.
+  ailing() {
+    const { ring } = this;
+    if (this.spread() > LiveLine.Controls.UNEVEN) return true;
+    if (ring.trains.some((train) => train.hold)) return true;
+    return ring.leftBehind.some((people) => people >= LiveLine.Drawing.PER_DOT / 2);
   }
 
   // The reader's own trains are cured if they need it and can be. Otherwise we make a bunch first.
   cure() {
-    const curable = this.lookUp("serving").law !== null && !this.obstacle();
-    if (curable && this.fields.law.value === "serving") return;
-    const own = curable && (this.spread() > LiveLine.Controls.UNEVEN || this.ring.trains.some((train) => train.hold));
+    const curable = this.lookUp("reserve").law !== null && !this.obstacle("reserve");
+    const own = curable && this.ailing();
+    if (own && this.fields.law.value === "reserve") {
+      this.news = "The cure is still at work.";
+      return;
+    }
     if (!own) {
       this.bunch();
-      while (this.spread() <= LiveLine.Controls.BUNCHED) this.ring.advance(this.ring.now + 60);
+      this.ring.advance(this.ring.now + 20 * 60); // as if it had been watched for ten seconds
     }
-    this.choose({ law: "serving" });
+    this.choose({ law: "reserve" });
     this.changeLaw();
-    if (!own) this.news = "This is a new bunch: 10 trains, demand 5.";
+    if (!own) this.news = "We made a new bunch: 10 trains, demand 5.";
   }
 
   jam() {
@@ -197,13 +209,14 @@ LiveLine.Controls = class {
 
   // What can be seen, then what is to come, and whether it is bad news.
   verdict({ law, h }, seen) {
+    const name = this.fields.law.value;
     if (!law) {
-      const wanted = this.fields.law.value === "serving" ? "serving law" : "timetable";
-      return [`So few trains cannot carry this demand, so there is no ${wanted}. The line runs with no law.`, true];
+      const wanted = { serving: "serving law", reserve: "law with a reserve", timetable: "timetable" }[name];
+      return [`With so few trains there is no ${wanted} for this demand. The line runs with no law.`, true];
     }
     if (h === null) return ["So few trains cannot keep up with this demand. Their headways will grow without limit.", true];
     if (this.ring.trains.length === 1) return ["A lone train has no other to bunch with."];
-    const obstacle = this.fields.law.value === "serving" && this.obstacle();
+    const obstacle = ["serving", "reserve"].includes(name) && this.obstacle(name);
     const idle = obstacle ? ` ${obstacle}, this law does little to spread them.` : "";
     if (this.spread(seen) > LiveLine.Controls.BUNCHED) {
       // A gain from 0 to 1 cannot enlarge a delay (Chapter 8), so only a negative one is tried.
@@ -241,7 +254,8 @@ LiveLine.Controls = class {
     this.write("range", `${seen.shortest.toFixed(0)} to ${seen.longest.toFixed(0)} s`);
     this.write("boarding", seen.boarding.map((rate) => rate.toFixed(1)).join(" to "));
     const { hold } = this.ring.trains[this.chosen];
-    this.write("news", hold ? `Your train is held for ${hold} s.` : this.news);
+    if (!this.ailing()) this.news = ""; // it tells of the cure, which is then over
+    this.write("news", this.news || (hold ? `Your train is held for ${hold} s.` : ""));
     this.write("story", this.story);
     const [sentence, bad = false] = this.verdict(formula, seen);
     this.write("verdict", sentence).classList.toggle("live-is-bad", bad);
