@@ -18,7 +18,7 @@ SITE = ROOT / "_build" / "html"
 FRAMES = {
     "05-headway": ["1", "2", "3", "4"],
     "06-phases": ["10", "21", "35", "60"],
-    "08-control": ["9.9", "42.3"],
+    "08-control": ["10.0", "42.0"],
     "09-demand": ["1", "3", "5", "9"],
     "12-full-trains": ["2.5", "2.75", "3", "4"],
     "13-running-times": ["0.02", "0.09", "0.20", "0.80"],
@@ -26,16 +26,15 @@ FRAMES = {
     "17-timetables": ["18", "30", "45", "50"],
 }
 FRAME_WIDTH = 410  # pixels: about a phone's, at which an explorer is still legible
-SLIDER_HEIGHT = 130
-DRAW_FRAME = """async (explorer, [label, width, sliderHeight]) => {
+DRAW_FRAME = """async (explorer, [label, width]) => {
     const plot = explorer.querySelector(".js-plotly-plot");
     const [slider] = plot.layout.sliders;
     const step = slider.steps.find(step => step.label === label);
     if (!step) throw Error(`the slider has no position ${label}`);
     await Plotly.animate(plot, ...step.args);
-    const height = plot.layout.height - sliderHeight;
-    const layout = {...plot.layout, sliders: [], updatemenus: []};
-    const image = await Plotly.toImage({data: plot.data, layout}, {format: "svg", width, height});
+    const {data, layout} = plot;
+    const options = {format: "svg", width, height: layout.height};
+    const image = await Plotly.toImage({data, layout}, options);
     return [slider.currentvalue.prefix + label, image];
 }"""
 # A label's white outline would need a Type 3 font, which printers refuse, so it gets a white box.
@@ -66,8 +65,7 @@ def print_body(page: "Page", width: int, path: Path) -> None:
 def print_explorer(page: "Page", labels: list[str], path: Path) -> None:
     panels = []
     for label in labels:
-        options = [label, FRAME_WIDTH, SLIDER_HEIGHT]
-        heading, image = page.locator(".explorer").evaluate(DRAW_FRAME, options)
+        heading, image = page.locator(".explorer").evaluate(DRAW_FRAME, [label, FRAME_WIDTH])
         panels.append(f'<div><b>{escape(heading)}</b><img src="{image}"></div>')
     style = "display: grid; grid-template-columns: 1fr 1fr; text-align: center"
     page.set_content(
@@ -100,7 +98,7 @@ def print_stills(folder: Path) -> None:
         page.set_viewport_size({"width": FRAME_WIDTH + 40, "height": 1400})  # with its margins
         for name, labels in FRAMES.items():
             page.goto(f"{origin}book/{name}.html")
-            page.locator(".explorer .slider-container").wait_for()
+            page.locator(".explorer .main-svg").first.wait_for()
             print_explorer(page, labels, folder / f"{name}.pdf")
 
 

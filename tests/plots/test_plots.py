@@ -10,7 +10,7 @@ from mpl_toolkits.mplot3d.proj3d import proj_transform
 import metro_repro as mr
 from metro_repro import plots
 from metro_repro.paper.examples import small_fork
-from metro_repro.plots.explorers import recovery_explorer
+from metro_repro.plots.explorers import Explorer, fleet_explorer, recovery_explorer
 
 
 def test_every_loop_and_parallel_arc_is_drawn_apart():
@@ -134,3 +134,29 @@ def test_the_recovery_explorer_says_when_a_delay_ends():
     np.testing.assert_array_equal(frames[0].data[0].z, [[9, np.nan, np.nan], [np.nan, 4, np.nan]])
     with pytest.raises(ValueError, match=r"lateness\['early'\]\[0, 1\] is -5"):
         recovery_explorer({"early": [[0, -5]]})
+
+
+@pytest.mark.parametrize("minutes", [2, 12])
+def test_the_fleet_explorer_shows_a_lone_train(minutes):
+    pytest.importorskip("plotly")
+    line = mr.line14()
+    explorer = fleet_explorer(mr.phase_diagram(line), [mr.simulate(line, 1, 9)], minutes)
+    times = explorer.figure.frames[0].data[1].x
+    assert np.ptp(times[(times >= 0) & (times <= minutes)]) > minutes / 2
+
+
+def test_showing_an_explorer_leaves_its_figure_with_its_own_slider():
+    pytest.importorskip("plotly")
+    explorer = recovery_explorer({'a "<b>"': [[9, 0]], "c": [[0, 0]]}, prefix="")
+    before = explorer.figure.to_json()
+    html = explorer._repr_mimebundle_()["text/html"]
+    assert explorer.figure.to_json() == before
+    assert len(explorer.figure.layout.sliders[0].steps) == len(explorer.figure.frames) == 2
+    assert 'aria-label="position" aria-valuetext="c; on time from round 1"' in html
+
+
+def test_an_explorer_shows_any_figure_as_it_is():
+    go = pytest.importorskip("plotly.graph_objects")
+    for layout in {}, {"sliders": [{"steps": [{"method": "skip"}]}]}:
+        html = Explorer(go.Figure(layout=layout))._repr_mimebundle_()["text/html"]
+        assert "explorer-controls" not in html

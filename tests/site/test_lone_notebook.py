@@ -104,8 +104,12 @@ def test_from_the_published_site_in_jupyterlab(bare, browser, published, tmp_pat
 
         explorer = page.locator(".jp-RenderedHTML .explorer")
         before = explorer.locator(".gtitle").text_content()
-        explorer.locator(".slider-rail-touch-rect").click(position={"x": 500, "y": 10})
+        slider = explorer.get_by_role("slider", name="trains")
+        position = int(slider.input_value())
+        for key in "ArrowRight", "ArrowUp", "ArrowUp", "ArrowDown":  # Lab has uses for these too
+            slider.press(key)
         explorer.locator(".gtitle").filter(has_not_text=before).wait_for(timeout=10_000)
+        assert int(slider.input_value()) == position + 2
         assert explorer.bounding_box()["height"] > 300
     finally:
         page.close()

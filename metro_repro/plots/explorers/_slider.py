@@ -4,15 +4,20 @@ import json
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from typing import Any, NamedTuple
+from uuid import uuid4
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from metro_repro._checks import Floats
+from metro_repro.plots._style import INK
+from metro_repro.plots.explorers._controls import OURS, controls
 
 Trace = dict[str, Any]
 JUMP = {"mode": "immediate", "frame": {"duration": 0}, "transition": {"duration": 0}}
 GAP = np.full((1, 2), np.nan)  # a point that lifts the pen
+_SLIDER_HEIGHT = 100  # pixels that plotly's own slider takes
+_CONFIG = {"displayModeBar": False}
 
 
 class Frame(NamedTuple):
@@ -32,19 +37,34 @@ class Explorer:
         return "<Explorer>"
 
     def _repr_mimebundle_(self, **_: object) -> dict[str, Any]:
-        config = {"displayModeBar": False}
         for_jupyter = json.loads(self.figure.to_json())
-        for_jupyter["config"] = config  # "responsive" would collapse it in JupyterLab
-        html = self.figure.to_html(
-            config | {"responsive": True},
-            auto_play=False,
-            full_html=False,
-            include_plotlyjs=True,  # so that it works in a JupyterLab with no plotly extension
-        )
+        for_jupyter["config"] = _CONFIG  # "responsive" would collapse it in JupyterLab
+        html = _html(self.figure)
         return {
             "application/vnd.plotly.v1+json": for_jupyter,
             "text/html": f'<div class="explorer" role="group" aria-label="Explorer">{html}</div>',
         }
+
+
+def _html(figure: Any) -> str:
+    """The figure, with controls in HTML for those that `with_slider` gave it."""
+    plot_id = str(uuid4())
+    below = ""
+    if figure.layout.sliders and figure.layout.sliders[0].name == OURS:
+        below = controls(figure, plot_id)
+        figure = type(figure)(figure)  # a copy
+        figure.layout.sliders[0].visible = False
+        figure.layout.updatemenus = [m for m in figure.layout.updatemenus if m.name != OURS]
+        if (figure.layout.height or 0) > 2 * _SLIDER_HEIGHT:
+            figure.layout.height -= _SLIDER_HEIGHT
+    picture = figure.to_html(
+        _CONFIG | {"responsive": True},
+        auto_play=False,
+        full_html=False,
+        include_plotlyjs=True,  # so that it works in a JupyterLab with no plotly extension
+        div_id=plot_id,
+    )
+    return picture + below
 
 
 def trace(
@@ -75,9 +95,17 @@ def with_gaps(curves: Iterable[Floats]) -> Floats:
 
 
 def with_slider(
-    fixed: list[Trace], frames: Mapping[str, Frame], prefix: str, first: int, **layout: Any
+    fixed: list[Trace],
+    frames: Mapping[str, Frame],
+    prefix: str,
+    first: int,
+    height: int,
+    **layout: Any,
 ) -> Explorer:
-    """The `fixed` traces, and `frames` by their labels on the slider, which starts at `first`."""
+    """The `fixed` traces, and `frames` by their labels on the slider, which starts at `first`.
+
+    `height` is in pixels, without the slider. Up to 520 fits a small phone.
+    """
     try:
         import plotly.graph_objects as go
     except ImportError:
@@ -93,17 +121,22 @@ def with_slider(
         animation.append({"name": label, "data": frame.traces, "traces": moving, "layout": titled})
         steps.append({"label": label, "method": "animate", "args": [[label], JUMP]})
     slider = {
+        "name": OURS,
         "steps": steps,
         "active": first,
-        "currentvalue": {"prefix": prefix},
+        "currentvalue": {"prefix": prefix, "font": {"color": INK}},
         "pad": {"t": 45},
+        # No scale: plotly would label whichever steps fit, at odd values and with no gap between.
+        "font": {"color": "rgba(0, 0, 0, 0)"},
+        "ticklen": 0,
         "minorticklen": 0,
     }
     figure = go.Figure(traces, frames=animation)
     figure.update_layout(
         template="simple_white",
         title={"text": opening.title, "font": {"size": 14}, "x": 0.5},
-        margin={"l": 10, "r": 15, "t": 60, "b": 10},
+        margin={"l": 10, "r": 15, "t": 45, "b": 10},
+        height=height + _SLIDER_HEIGHT,
         dragmode=False,
         sliders=[slider],
         **layout,

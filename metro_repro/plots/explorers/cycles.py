@@ -39,6 +39,7 @@ def _arrows(shapes: list[Floats], colour: str, width: float) -> Trace:
         "size": sizes * len(arcs),
         "color": colour,
         "opacity": 1,
+        "line": {"width": 0},
     }
     return trace(x, y, colour, width=width, mode="lines+markers", marker=heads)
 
@@ -93,7 +94,7 @@ def cycle_explorer(
         frames,
         prefix="trains: ",
         first=0,
-        height=500,
+        height=370,
         xaxis={"visible": False, "range": [-reach, reach]},
         yaxis={"visible": False, "range": [-reach, reach], "scaleanchor": "x"},
     )

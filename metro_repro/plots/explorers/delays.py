@@ -9,7 +9,8 @@ from numpy.typing import ArrayLike
 from metro_repro import _checks as check
 from metro_repro._checks import Floats
 from metro_repro.plots import _arguments as arguments
-from metro_repro.plots._style import BLUE, GREY, ORANGE, RED
+from metro_repro.plots._style import BLUE, GREY
+from metro_repro.plots.explorers._controls import FRAME_TIME, OURS
 from metro_repro.plots.explorers._slider import JUMP, Explorer, Frame, Trace, trace, with_slider
 from metro_repro.traffic.line import Line
 from metro_repro.traffic.run import Run
@@ -18,12 +19,15 @@ from metro_repro.traffic.run import Run
 _BETWEEN_CENTRES = 2.5
 _REACH = 1.15  # from a centre to the edge of the picture
 
+_RED = "#D0021B"  # the red of the other figures looks orange on so small a dot
+
 _PLAY = {
-    "frame": {"duration": 70, "redraw": False},
+    "frame": {"duration": FRAME_TIME, "redraw": False},
     "transition": {"duration": 0},
     "fromcurrent": True,
 }
 _BUTTONS = {
+    "name": OURS,
     "type": "buttons",
     "buttons": [
         # To plotly, None is every frame, and [None] is no frame.
@@ -48,7 +52,7 @@ def _on_ring(
 
 def _track(line: Line, centre: float) -> list[Trace]:
     """A ring and its platforms."""
-    squares = {"symbol": "square", "size": 6, "color": ORANGE}
+    squares = {"symbol": "square", "size": 6, "color": GREY}
     return [
         _on_ring(line, centre, np.linspace(0, line.length, 90), GREY, width=1),
         _on_ring(line, centre, line.position[line.platforms], mode="markers", marker=squares),
@@ -90,8 +94,8 @@ def delay_explorer(runs: Mapping[str, Run], times: ArrayLike, train: int | None 
     for (name, run), centre in zip(runs.items(), centres, strict=True):
         tracks += _track(run.line, centre)
         names.append({"x": centre, "y": 0, "text": name, "showarrow": False})
-        colours = [RED if index == train else BLUE for index in range(run.trains)]
-        dots = {"size": 12, "color": colours}
+        colours = [_RED if index == train else BLUE for index in range(run.trains)]
+        dots = {"size": 12, "color": colours, "opacity": 1}
         for frame, distance in zip(moments, _distances(run, clock), strict=True):
             frame.traces.append(_on_ring(run.line, centre, distance, mode="markers", marker=dots))
     frames = {f"{time / 60:.1f}": frame for time, frame in zip(clock, moments, strict=True)}
@@ -100,7 +104,7 @@ def delay_explorer(runs: Mapping[str, Run], times: ArrayLike, train: int | None 
         frames,
         prefix="minutes: ",
         first=0,
-        height=430,
+        height=300,
         annotations=names,
         updatemenus=[_BUTTONS],
         xaxis={"visible": False, "range": [-_REACH, centres[-1] + _REACH]},

@@ -47,7 +47,7 @@ def demand_explorer(
         frames,
         prefix="c = ",
         first=len(frames) // 4,
-        height=620,
+        height=490,
         legend={"orientation": "h", "y": 0.53, "yanchor": "middle", "x": 0.5, "xanchor": "center"},
         xaxis={"showticklabels": False},
         yaxis={"title": "headway (s)", "domain": [0.6, 1], "range": [0, 5 * shortest]},

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from itertools import pairwise
 
 from metro_repro import _checks as check
-from metro_repro.plots._paths import last_minutes
+from metro_repro.plots._paths import Window, last_minutes
 from metro_repro.plots._style import INK, PHASE_COLOURS
 from metro_repro.plots.explorers._slider import (
     Explorer,
@@ -37,9 +37,17 @@ def _checked_runs(diagram: PhaseDiagram, runs: Sequence[Run]) -> tuple[Run, ...]
     return runs
 
 
+def _window(run: Run, minutes: float, terminus: float) -> Window:
+    """`minutes` that end as a train leaves `terminus`. Later, all might be on their way back."""
+    _, end = last_minutes(minutes, run.departure)
+    leaving = run.departure[1:, run.line.position == terminus]
+    end = max(leaving[leaving <= end], default=end)
+    return end - 60 * minutes, end
+
+
 def _outbound_trains(run: Run, minutes: float, terminus: float, colour: str) -> Trace:
-    """The last `minutes` of every train's path, up to the position `terminus`."""
-    start, end = last_minutes(minutes, run.departure)
+    """Some `minutes` of every train's path, up to the position `terminus`."""
+    start, end = _window(run, minutes, terminus)
     points = with_gaps(traces(run, (start, end)))
     on_the_way_back = points[:, 1] > terminus  # false at a gap, which must stay
     seconds, positions = points[~on_the_way_back].T
@@ -49,7 +57,7 @@ def _outbound_trains(run: Run, minutes: float, terminus: float, colour: str) -> 
 def fleet_explorer(diagram: PhaseDiagram, runs: Sequence[Run], minutes: float = 12) -> Explorer:
     """The fleet moves a point on the phase diagram, above the last `minutes` of its run.
 
-    `diagram` is the default one, for fleets 0 to n.
+    They end as a train leaves the far terminus. `diagram` is the default one, for fleets 0 to n.
     """
     require_diagram(diagram)
     runs = _checked_runs(diagram, runs)
@@ -82,9 +90,9 @@ def fleet_explorer(diagram: PhaseDiagram, runs: Sequence[Run], minutes: float = 
         frames,
         prefix="trains: ",
         first=len(frames) // 8,
-        height=640,
+        height=510,
         shapes=bands,
-        xaxis={"title": {"text": "trains", "standoff": 2}, "range": [0, line.n_segments]},
+        xaxis={"title": {"text": "trains", "standoff": 6}, "range": [0, line.n_segments]},
         yaxis={"title": "trains/h", "domain": [0.68, 1], "range": [0, top]},
         xaxis2={"title": "time (min)", "anchor": "y2", "range": [0, minutes]},
         yaxis2={"title": "position (km)", "domain": [0, 0.54], "range": [0, terminus / 1000]},

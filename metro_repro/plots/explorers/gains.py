@@ -67,7 +67,7 @@ def gain_explorer(roots: Mapping[str, ArrayLike], spreads: Mapping[str, ArrayLik
         frames,
         prefix="gain: ",
         first=0,
-        height=700,
+        height=510,
         xaxis=square | {"title": {"text": "real part", "standoff": 2}},
         yaxis=square | {"title": "imaginary part", "domain": [0.48, 1], "scaleanchor": "x"},
         xaxis2={"title": "departure k", "anchor": "y2", "range": [0, rounds]},

@@ -67,7 +67,7 @@ def junction_explorer(runs: Mapping[str, JunctionRun], minutes: float = 15) -> E
         frames,
         prefix="split: ",
         first=len(frames) // 4,
-        height=480,
+        height=350,
         shapes=shading,
         xaxis={"title": "time (min)", "range": [0, minutes]},
         yaxis={

@@ -54,7 +54,7 @@ def load_explorer(rides: Mapping[str, Ride], prefix: str = "c = ") -> Explorer:
         frames,
         prefix=prefix,
         first=len(frames) // 2,
-        height=640,
+        height=510,
         xaxis=across | {"showticklabels": False},
         yaxis={"title": "on board", "domain": [0.55, 1], "range": [0, 1.1 * fullest]},
         xaxis2=across | {"anchor": "y2", "ticktext": names, "tickangle": -45},

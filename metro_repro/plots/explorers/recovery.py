@@ -51,7 +51,7 @@ def recovery_explorer(lateness: Mapping[str, ArrayLike], prefix: str = "trains: 
         frames,
         prefix=prefix,
         first=len(frames) // 2,
-        height=520,
+        height=390,
         xaxis={"title": "round k", "range": [0.5, rounds + 0.5]},
         yaxis={"title": "node", "range": [-0.5, nodes - 0.5]},
     )
