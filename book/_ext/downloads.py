@@ -53,7 +53,7 @@ def link(url: str, text: str, tooltip: str, icon: str) -> dict[str, str]:
 
 
 def point_buttons(app: Sphinx, page: str, template: str, context: Any, tree: Any) -> None:
-    """The theme's buttons would offer a chapter's source, and the browser's print dialog."""
+    """The theme's buttons would offer a page's source, and the browser's print dialog."""
 
     def address(path: str) -> str:
         return context["pathto"](path, 1)
@@ -64,7 +64,8 @@ def point_buttons(app: Sphinx, page: str, template: str, context: Any, tree: Any
     notebook = f"{Path(page).name}.ipynb"
     for group in context.get("header_buttons", ()):
         if group.get("label") == "download-buttons":
-            *sources, pdf = group["buttons"]
+            pdf = group["buttons"][-1]
+            sources = []  # a page's Markdown lacks all that the build computes
             if runs(Path(app.env.doc2path(page))):
                 folder = address("notebooks")
                 sources = [

@@ -23,7 +23,7 @@ from sphinx.application import Sphinx
 
 PARTS = (
     *("scorecard_page", "chapter_goals", "live_line", "downloads"),
-    *("run_links", "link_preview", "print_edition"),
+    *("run_links", "prose_links", "link_preview", "screen_edition", "print_edition"),
 )
 
 
@@ -136,7 +136,7 @@ def setup(app: Sphinx) -> dict[str, bool]:
         app.setup_extension(part)
     app.connect("builder-inited", run_chapters_in_parallel)
     app.connect("config-inited", add_repository)
-    app.config.html_search_scorer = str(Path(__file__).with_name("search_scorer.js"))
+    app.config.html_search_scorer = str(Path(__file__).with_name("search.js"))
     app.connect("html-page-context", drop_thebe, priority=900)
     app.connect("html-page-context", mark_list_items)
     app.connect("doctree-read", share_plotly)

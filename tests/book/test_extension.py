@@ -3,6 +3,7 @@
 import pytest
 
 metro_book = pytest.importorskip("metro_book", reason="needs the book's requirements")
+from screen_edition import pieces  # noqa: E402
 
 
 def test_a_line_that_comes_in_pieces_stays_one_line():
@@ -25,3 +26,15 @@ def test_the_api_page_finds_no_type_in_a_docstring(what, lines, kept):
     metro_book.no_types(None, what, "name", None, None, lines)
     shown = str(napoleon.NumpyDocstring(lines, napoleon.Config(napoleon_use_ivar=True), what=what))
     assert kept in shown and ":type" not in shown
+
+
+@pytest.mark.parametrize(
+    ("formula", "parts"),
+    [
+        (r"d = \max(a + b,\; c) \le 150", ["d = {}", r"\max(a + b,\; c) \le {}", "150"]),
+        (r"x^{k - 1} + \left| a - b \right|", ["x^{k - 1} + {}", r"\left| a - b \right|"]),
+        (r"\{a = b\} = -c", [r"\{a = b\} = {}", "-c"]),
+    ],
+)
+def test_a_formula_is_cut_only_outside_its_brackets(formula, parts):
+    assert pieces(formula) == parts

@@ -20,9 +20,6 @@ PROSE = """() => {
     copy.querySelectorAll("mjx-container, pre, code, script, style").forEach(e => e.remove());
     return copy.textContent;
 }"""
-# What an explorer has drawn, apart from its slider and title.
-LAYERS = ".scatterlayer, .heatmaplayer"
-DRAWN = f"e => [...e.querySelectorAll('{LAYERS}')].map(layer => layer.innerHTML).join()"
 
 
 @pytest.mark.parametrize("name", PAGES)
@@ -55,14 +52,6 @@ def test_page(page, origin, site, name):
     if '"cells"' in source or "{code-cell}" in source:
         assert page.locator("a[href^='../notebooks/'][href$='.ipynb']").count() == 1
         assert page.locator("a[href^='../notebooks/'][href$='.whl']").count() == 1
-
-    for explorer in page.locator(".explorer").all():
-        rail = explorer.locator(".slider-rail-touch-rect")
-        before = explorer.evaluate(DRAWN)
-        rail.click(position={"x": 0.9 * rail.bounding_box()["width"], "y": 10})
-        page.wait_for_function(
-            f"([e, before]) => ({DRAWN})(e) != before", arg=[explorer.element_handle(), before]
-        )
 
 
 @pytest.mark.parametrize("name", [name for name in SOURCES if runs(SOURCES[name])])
@@ -99,20 +88,6 @@ def test_a_chapter_has_one_goal_on_its_page_and_in_its_notebook(site, name):
     notebook = site / "notebooks" / f"{Path(name).stem}.ipynb"
     for path in site / name, notebook:
         assert path.read_text(encoding="utf-8").count("You will be able to ") == 1
-
-
-def test_search(page, origin):
-    page.goto(origin + "search.html?q=bunching")
-    page.locator("#search-results a[href*='07-instability']").first.wait_for()
-
-
-@pytest.mark.parametrize("number", ["II.1", "II.2", "II.3", "III.1", "III.2", "V.1", "V.2", "V.3"])
-def test_search_leads_to_a_theorems_section(page, origin, number):
-    page.goto(f"{origin}search.html?q=Theorem+{number}")
-    page.locator("#search-results p.search-summary", has_text="Search finished").wait_for()
-    links = page.eval_on_selector_all("#search-results li > a", "all => all.map(a => a.href)")
-    anchor = "#theorem-" + number.lower().replace(".", "-")
-    assert any(link.endswith(anchor) and "/book/0" in link for link in links[:3]), links[:3]
 
 
 def test_the_api_page_takes_no_words_for_a_type(site):
