@@ -25,8 +25,11 @@ function labelTablesOfProse() {
     if (!headings.length || !cells.some(isLong)) continue;
     table.classList.add("of-prose");
     for (const cell of cells) {
-      cell.dataset.heading = headings[cell.cellIndex].textContent.trim();
       cell.classList.toggle("is-blank", !cell.textContent.trim());
+      const heading = headings[cell.cellIndex];
+      const label = Object.assign(document.createElement("b"), { className: "cell-heading" });
+      label.innerHTML = `${(heading.querySelector("p") ?? heading).innerHTML}: `; // it may have a formula
+      cell.prepend(label);
     }
   }
 }
@@ -41,7 +44,7 @@ addEventListener("load", async () => {
     // Fitting changes the height, which the observer must not see within the same frame.
     if (contentRect.width !== width) requestAnimationFrame(fitFormulas);
     width = contentRect.width;
-  }).observe(document.querySelector(".bd-article"));
+  }).observe(document.querySelector(".bd-article-container"));
 });
 
 // On a phone the menu and the contents are dialogs, which would stay over the chosen section.

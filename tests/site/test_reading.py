@@ -16,7 +16,8 @@ OPEN_ALL = """() => {
 }"""
 # The formulas that reach beyond the screen, or beyond a box round them that hides its overflow.
 CUT_OFF = """() => [...document.querySelectorAll("article mjx-math")].filter(formula => {
-    const {left, right} = formula.getBoundingClientRect();
+    const {left, right, width} = formula.getBoundingClientRect();
+    if (!width) return false; // a table's heading, in the one of its two forms that is not shown
     for (let box = formula.parentElement; box; box = box.parentElement) {
         const clips = box === document.body || getComputedStyle(box).overflowX !== "visible";
         const room = box.getBoundingClientRect();
