@@ -48,12 +48,11 @@ def test_nothing_is_cut_off_or_squeezed_on_the_smallest_phone(page, origin, name
     for width in 320, 600:  # the second, after the phone has been turned
         page.set_viewport_size({"width": width, "height": 640})
         page.wait_for_timeout(500)
-        expect(page.locator("html")).to_have_js_property("scrollWidth", width)
         for _ in range(20):  # the formulas are fitted once their fonts have come
             if not (cut_off := page.evaluate(CUT_OFF)):
                 break
             page.wait_for_timeout(250)
-        assert cut_off == []
+        assert cut_off == [] and page.evaluate("document.documentElement.scrollWidth") <= width
         assert page.evaluate(SMALLEST) >= 70, "break this formula into lines"
         assert width > 320 or page.evaluate(SQUEEZED) == []
 
