@@ -34,7 +34,7 @@ class Entry(NamedTuple):
     anchor: str
     definition: str
     names: list[str]  # the term, and the others that its definition sets in bold
-    chapter: int  # the first one that the entry names
+    chapters: list[int]  # those that the entry names
 
 
 def ancestors(node: nodes.Node) -> Iterator[nodes.Element]:
@@ -77,12 +77,14 @@ def link_theorems(app: Sphinx, tree: nodes.document, page: str) -> None:
 
 
 def read_entry(item: nodes.definition_list_item) -> Entry:
-    term, meaning = item.next_node(nodes.term), item.next_node(nodes.paragraph)
+    term = item.next_node(nodes.term)
+    meaning = item.next_node(nodes.paragraph)
     words = "".join(part.astext() for part in meaning.children if not isinstance(part, nodes.raw))
     definition = re.sub(r"(?<=\.) Chapters? [\d and]+$", "", words)
     others = [bold.astext() for bold in meaning.findall(nodes.strong)]
-    chapter = min(map(int, re.findall(r"Chapters? (\d+)", words)))
-    return Entry(term.astext(), term["ids"][0], definition, [term.astext(), *others], chapter)
+    numbers = re.findall(r"(?:Chapters?|(?<=\d) and) (\d+)", words)
+    chapters = [int(number) for number in numbers]
+    return Entry(term.astext(), term["ids"][0], definition, [term.astext(), *others], chapters)
 
 
 @cache
@@ -123,18 +125,25 @@ def definition_in(tree: nodes.document, entry: Entry) -> nodes.Element | None:
     return None
 
 
+def mark_definitions(app: Sphinx, tree: nodes.document, chapter: int) -> None:
+    """The anchors to which the glossary links back."""
+    for entry in entries(app):
+        if chapter in entry.chapters and (place := definition_in(tree, entry)) is not None:
+            place["ids"].append(entry.anchor)
+
+
 def link_terms(app: Sphinx, tree: nodes.document, chapter: int) -> None:
     named: dict[str, Entry] = {}
     for entry in entries(app):
-        if (place := definition_in(tree, entry)) is not None:
-            place["ids"].append(entry.anchor)
         # Single words in a definition, such as "head" and "period", are too common to link.
         named |= {plain(name): entry for name in entry.names if " " in name}
     for entry in entries(app):
-        if " " in entry.term or chapter >= entry.chapter:  # until then it is an everyday word
+        is_introduced = chapter >= min(entry.chapters)  # until then it is an everyday word
+        if " " in entry.term or is_introduced:
             named[plain(entry.term)] = entry
 
-    any_name, linked = pattern(list(named)), set()
+    any_name = pattern(list(named))
+    linked = set()
     for text in text_of_chapter(tree):
         links = []
         for match in any_name.finditer(text):
@@ -166,6 +175,7 @@ def add_links(app: Sphinx, tree: nodes.document, page: str) -> None:
     if app.builder.format != "html":
         return
     if chapter := re.match(r"book/(\d+)", page):
+        mark_definitions(app, tree, int(chapter[1]))
         link_terms(app, tree, int(chapter[1]))
     if page == GLOSSARY:
         link_back(app, tree)
